@@ -1,0 +1,1 @@
+"""Printer-scanner profiles, shipped as package data."""

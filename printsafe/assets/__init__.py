@@ -1,0 +1,1 @@
+"""Bundled fonts and the sample photo; see CREDITS.txt."""

@@ -1,0 +1,1 @@
+"""Jobs, the register, verdicts and the copy check."""

@@ -1,0 +1,26 @@
+"""What was issued under one id: all that a verdict needs, whether it came from a job or a register."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from printsafe.frame.layout import Layout
+from printsafe.frame.patch import PatchStyle
+
+
+@dataclass(frozen=True, eq=False)
+class Issued:
+    """`patch` is the copy patch at one pixel a dot; it and `patch_style` are None when the seal has none."""
+
+    id: str
+    share1: np.ndarray
+    share2: np.ndarray
+    mark: np.ndarray
+    decode: str
+    layout: Layout
+    printer_dpi: int
+    cell_dots: float
+    patch: np.ndarray | None = None
+    patch_style: PatchStyle | None = None
+    fields: dict[str, str] = field(default_factory=dict)
+    revoked: str | None = None  # when and why, in words, if the seal was withdrawn

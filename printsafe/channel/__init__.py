@@ -1,0 +1,1 @@
+"""The simulated trip through a printer and a scanner or camera."""

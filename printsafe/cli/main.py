@@ -1,0 +1,58 @@
+"""The `printsafe` command."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+
+from printsafe import __version__
+from printsafe.cli.command import Parser
+from printsafe.cli.output import plain
+from printsafe.errors import PrintsafeError
+
+# Each module has `add_commands(commands)`, and imports what it runs only when it runs.
+_MODULES = (
+    "demo", "create", "simulate", "devices", "read", "verify", "calibrate", "stress", "issue", "register", "enrol",
+)  # fmt: skip
+
+
+def build_parser() -> Parser:
+    parser = Parser(
+        prog="printsafe",
+        description="Hide a watermark in a pair of halftones, print them dot for dot, scan them, and verify the paper.",
+        epilog="example: printsafe demo",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"printsafe {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in _MODULES:
+        if find_spec(f"printsafe.cli.{name}"):
+            import_module(f"printsafe.cli.{name}").add_commands(commands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a legacy console cannot show every name
+    try:
+        args = build_parser().parse_args(argv)
+        return args.run(args)
+    except PrintsafeError as error:
+        return _fail(error, error.exit_code)
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    except MemoryError:
+        return _fail("out of memory; close other programs, or use a smaller picture or a lower resolution", 2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
+        return 141
+    except OSError as error:
+        return _fail(f"{error.filename or 'output'}: {error.strerror or error}; check the name and the disk", 2)
+
+
+def _fail(message: object, status: int) -> int:
+    print(f"printsafe: {plain(message)}", file=sys.stderr)
+    return status

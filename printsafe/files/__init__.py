@@ -1,0 +1,1 @@
+"""Images in, versioned records in and out, atomic writes."""

@@ -1,0 +1,1 @@
+"""The printed format: the one description that both writer and reader use."""

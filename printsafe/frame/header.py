@@ -1,0 +1,82 @@
+"""What a frame says about itself, under Reed-Solomon protection."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import reedsolo
+
+from printsafe.errors import UnreadableError
+from printsafe.frame.layout import Layout, plan_layout
+from printsafe.limits import MAX_CELLS
+
+VERSION = 1
+HEADER_BITS = 192
+ID_BYTES = 6
+
+_FIELD_BITS = {
+    "version": 4, "side": 2, "share": 1, "reserved": 1, "width": 14, "height": 14,
+    "module_cells": 6, "patch_modules": 6, "pitch": 16, "id": 8 * ID_BYTES,
+}  # fmt: skip
+_DATA_BYTES = 14
+_PITCH_UNIT_MM = 1e-4
+_CODEC = reedsolo.RSCodec(HEADER_BITS // 8 - _DATA_BYTES)
+
+MAX_CELL_MM = 0xFFFF * _PITCH_UNIT_MM
+
+
+@dataclass(frozen=True)
+class Header:
+    """One seal's identity and size. `id` is twelve lower-case hex digits and `share` is 1 or 2."""
+
+    id: str
+    share: int
+    layout: Layout
+    cell_mm: float
+
+
+def plan_header(seal_id: str, share: int, shape: tuple[int, ...], cell_mm: float, *, patch: bool = False) -> Header:
+    """The header for a share of `shape` (rows, columns) whose cells print `cell_mm` wide."""
+    cell_mm = round(cell_mm / _PITCH_UNIT_MM) * _PITCH_UNIT_MM
+    return Header(seal_id, share, plan_layout(shape[1], shape[0], cell_mm, patch=patch), cell_mm)
+
+
+def encode_header(header: Header, side: int) -> np.ndarray:
+    """The codeword of one side of the frame, as `HEADER_BITS` zeros and ones."""
+    values = {
+        "version": VERSION,
+        "side": side,
+        "share": header.share - 1,
+        "reserved": 0,
+        "width": header.layout.width,
+        "height": header.layout.height,
+        "module_cells": header.layout.module_cells,
+        "patch_modules": header.layout.patch_modules,
+        "pitch": round(header.cell_mm / _PITCH_UNIT_MM),
+        "id": int(header.id, 16),
+    }
+    packed = 0
+    for name, bits in _FIELD_BITS.items():
+        if not 0 <= values[name] < 1 << bits:
+            raise ValueError(f"a frame cannot hold {name} = {values[name]}")
+        packed = packed << bits | values[name]
+    return np.unpackbits(np.frombuffer(_CODEC.encode(packed.to_bytes(_DATA_BYTES)), np.uint8))
+
+
+def decode_header(bits: np.ndarray) -> tuple[Header, int] | None:
+    """The header and side in a codeword, or None if it is past correction or makes no sense."""
+    try:
+        packed = int.from_bytes(_CODEC.decode(np.packbits(bits).tobytes())[0])
+    except reedsolo.ReedSolomonError:
+        return None
+    values = {}
+    for name, width in reversed(_FIELD_BITS.items()):
+        packed, values[name] = divmod(packed, 1 << width)
+    if values["version"] > VERSION:
+        raise UnreadableError(f"frame version {values['version']} is newer than this printsafe reads; upgrade printsafe")
+    if not all(values[name] for name in ("version", "width", "height", "module_cells", "pitch")):
+        return None
+    if max(values["width"], values["height"]) > MAX_CELLS:
+        return None
+    layout = Layout(values["width"], values["height"], values["module_cells"], values["patch_modules"])
+    seal_id = values["id"].to_bytes(ID_BYTES).hex()
+    return Header(seal_id, values["share"] + 1, layout, values["pitch"] * _PITCH_UNIT_MM), values["side"]

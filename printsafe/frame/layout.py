@@ -1,0 +1,89 @@
+"""Where everything lies in a seal. docs/frame.md is the specification."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+# In modules, the squares that the border is drawn in.
+FINDER = 7
+BAND = 8
+QUIET_ZONE = 2
+LONG_SIDE = 80  # two corners and one whole header
+SHORT_SIDE = 24
+PATCH_MODULES = 8
+
+RING = 4  # the least width of the known cells around the share, in cells
+
+_BEST_MODULE_MM = 0.48
+_LEAST_MODULE_MM = 0.25
+
+
+class Box(NamedTuple):
+    """A rectangle on a grid, from its top left."""
+
+    x: int
+    y: int
+    width: int
+    height: int
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return slice(self.y, self.y + self.height), slice(self.x, self.x + self.width)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The geometry of a seal around a share of `width` × `height` cells."""
+
+    width: int
+    height: int
+    module_cells: int
+    patch_modules: int = 0
+
+    @property
+    def _contents_height(self) -> int:
+        return self.height + (RING + self.patch_modules * self.module_cells if self.patch_modules else 0)
+
+    @property
+    def _tight_modules(self) -> tuple[int, int]:
+        rows, columns = (
+            math.ceil((cells + 2 * RING) / self.module_cells) + 2 * BAND
+            for cells in (self._contents_height, self.width)
+        )
+        return rows, columns
+
+    @property
+    def modules(self) -> tuple[int, int]:
+        """Rows and columns of modules in the whole seal."""
+        rows, columns = self._tight_modules
+        padding = max(0, LONG_SIDE - max(rows, columns))
+        return max(rows + padding, SHORT_SIDE), max(columns + padding, SHORT_SIDE)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Rows and columns of cells in the whole seal."""
+        rows, columns = self.modules
+        return rows * self.module_cells, columns * self.module_cells
+
+    @property
+    def share_box(self) -> Box:
+        rows, columns = self.shape
+        return Box((columns - self.width) // 2, (rows - self._contents_height) // 2, self.width, self.height)
+
+    @property
+    def patch_box(self) -> Box | None:
+        """The place of the copy patch, under the share, in cells."""
+        if not self.patch_modules:
+            return None
+        share = self.share_box
+        return Box(share.x, share.y + share.height + RING, share.width, self.patch_modules * self.module_cells)
+
+
+def plan_layout(width: int, height: int, cell_mm: float, *, patch: bool = False) -> Layout:
+    """Choose the module size: about half a millimetre, or less where a small share would need padding."""
+    least, best = (min(63, math.ceil(size / cell_mm)) for size in (_LEAST_MODULE_MM, _BEST_MODULE_MM))
+    for module_cells in range(best, least - 1, -1):
+        layout = Layout(width, height, module_cells, PATCH_MODULES if patch else 0)
+        if max(layout._tight_modules) >= LONG_SIDE:
+            break
+    return layout

@@ -1,0 +1,66 @@
+"""The frame's cells: corner finders, the band that carries the header, and the known ring."""
+
+import hashlib
+
+import numpy as np
+
+from printsafe.frame.header import Header, encode_header
+from printsafe.frame.layout import BAND, FINDER
+
+DATA_ROWS = slice(2, 5)
+DATA_BITS_PER_COLUMN = 3
+_DASH_ROW = 6
+
+
+def _fixed_bits(label: bytes, count: int) -> np.ndarray:
+    # SHAKE, unlike a library's random generator, gives the same stream for ever.
+    return np.unpackbits(np.frombuffer(hashlib.shake_128(label).digest((count + 7) // 8), np.uint8))[:count]
+
+
+def whitening(count: int) -> np.ndarray:
+    """The bits that are XORed with a side's data, so that the band has an even texture whatever it says."""
+    return _fixed_bits(b"printsafe frame band", count)
+
+
+def bare_side(length: int) -> np.ndarray:
+    """One side without its data, as `BAND` × `length` modules, True for ink. Row 0 is the outer edge."""
+    ring = np.abs(np.indices((FINDER, FINDER)) - FINDER // 2).max(axis=0)
+    ink = np.zeros((BAND, length), bool)
+    ink[0] = True
+    ink[_DASH_ROW] = np.isin(np.arange(length) % 4, (1, 2))
+    ink[:FINDER, :FINDER] = ink[:FINDER, -FINDER:] = ring != 2
+    return ink
+
+
+def border_modules(header: Header) -> np.ndarray:
+    """The seal's border at one element a module, True for ink."""
+    ink = np.zeros(header.layout.modules, bool)
+    for side in range(4):
+        turned = np.rot90(ink, side)  # a view with this side on top, running left to right
+        length = turned.shape[1]
+        count = (length - 2 * BAND) * DATA_BITS_PER_COLUMN
+        bits = np.resize(encode_header(header, side), count) ^ whitening(count)
+        strip = bare_side(length)
+        strip[DATA_ROWS, BAND:-BAND] = bits.reshape(-1, DATA_BITS_PER_COLUMN).T
+        turned[:BAND] |= strip
+    return ink
+
+
+def frame_cells(header: Header) -> tuple[np.ndarray, np.ndarray]:
+    """The seal's cells with paper in place of the share and patch, and a mask of the cells that the frame fixes."""
+    layout = header.layout
+    ink = border_modules(header).repeat(layout.module_cells, 0).repeat(layout.module_cells, 1)
+    edge = BAND * layout.module_cells
+    inside = ink[edge:-edge, edge:-edge]
+    inside[:] = _fixed_bits(b"printsafe frame ring", inside.size).reshape(inside.shape)
+    known = np.ones(ink.shape, bool)
+    for box in filter(None, (layout.share_box, layout.patch_box)):
+        known[box.slices] = False
+    return np.where(ink & known, np.uint8(0), np.uint8(255)), known
+
+
+def seal_cells(header: Header, share: np.ndarray) -> np.ndarray:
+    """The share in its frame, at one pixel a cell."""
+    cells, _ = frame_cells(header)
+    cells[header.layout.share_box.slices] = share
+    return cells

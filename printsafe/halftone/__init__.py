@@ -1,0 +1,1 @@
+"""Embedding, masks, expectation, decoding and scores. Arrays only."""

@@ -1,0 +1,1 @@
+"""Dot-exact PDF pages from templates."""

@@ -1,0 +1,48 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from printsafe.cli.main import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The research data beside the checkout, which may not be redistributed."""
+    folder = Path(__file__).parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("../shared/data is absent")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def missing():
+    """Call with a reason when a system program is absent: a newcomer's run skips, and CI fails."""
+    return pytest.fail if os.environ.get("PRINTSAFE_REQUIRE_PROGRAMS") else pytest.skip
+
+
+@pytest.fixture(scope="session")
+def program(missing):
+    """The path of a system program, given its name and its Debian package."""
+
+    def find(name, package):
+        path = shutil.which(name, path=os.pathsep.join([os.environ.get("PATH", ""), "/usr/sbin"]))
+        return path or missing(f"needs {name} (package {package})")
+
+    return find
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command in this process, and return its status, output and errors."""
+
+    def run(*words):
+        status = main([str(word) for word in words])
+        return status, *capsys.readouterr()
+
+    return run
