@@ -9,7 +9,7 @@ from printsafe.frame.layout import BAND, FINDER
 
 DATA_ROWS = slice(2, 5)
 DATA_BITS_PER_COLUMN = 3
-_DASH_ROW = 6
+_TOOTH_ROW = 6
 
 
 def _fixed_bits(label: bytes, count: int) -> np.ndarray:
@@ -27,7 +27,8 @@ def bare_side(length: int) -> np.ndarray:
     ring = np.abs(np.indices((FINDER, FINDER)) - FINDER // 2).max(axis=0)
     ink = np.zeros((BAND, length), bool)
     ink[0] = True
-    ink[_DASH_ROW] = np.isin(np.arange(length) % 4, (1, 2))
+    ink[BAND - 1, FINDER:-FINDER] = True
+    ink[_TOOTH_ROW] = np.isin(np.arange(length) % 4, (1, 2))
     ink[:FINDER, :FINDER] = ink[:FINDER, -FINDER:] = ring != 2
     return ink
 
