@@ -1,0 +1,87 @@
+"""The scanner or camera: from ink on paper to grey levels."""
+
+import math
+
+import cv2
+import numpy as np
+
+from printsafe.channel.ink import SOLID, Sheet
+from printsafe.channel.noise import Waves, stream, white_noise
+from printsafe.channel.profile import UM_PER_INCH, Profile, Scanner
+from printsafe.channel.view import View
+
+_GRID = 8  # pixels between the points at which smooth fields are worked out
+_STRIP_PIXELS = 1 << 18
+_RENDERING_VARIANCE = 1 / 12 + 1 / 6  # samples²: a sample's own width, and linear interpolation
+
+
+def total_blur_um(profile: Profile, dpi: float | None = None) -> float:
+    """σ of printer, optics and pixel together, before sharpening. `dpi` is what a camera got by stepping back."""
+    optics = math.hypot(profile.scanner.blur_um, UM_PER_INCH / profile.scanner.dpi / math.sqrt(12))
+    return math.hypot(profile.printer.blur_um, optics * profile.scanner.dpi / (dpi or profile.scanner.dpi))
+
+
+def scan_sheet(sheet: Sheet, view: View, profile: Profile, seed: int) -> np.ndarray:
+    """The 8-bit grey scan of a sheet."""
+    scanner = profile.scanner
+    darkness = _blurred(sheet, total_blur_um(profile, view.dpi))
+    darkness = cv2.addWeighted(darkness, 1 - profile.printer.ink_reflectance, darkness, 0, 0, dst=darkness)
+    ys, xs = ((np.arange(-1, size // _GRID + 2) + 0.5) * _GRID - 0.5 for size in view.shape)
+    pixels = xs + 1j * ys[:, None]
+    source = view.to_page(pixels) * sheet.dpi / 25.4 - (0.5 + 0.5j)
+    fields = [part.astype(np.float32) for part in (source.real, source.imag, _lighting(pixels, view, profile, seed))]
+    rng = stream(seed, "sensor")
+    height, width = view.shape
+    scan = np.empty(view.shape, np.uint8)
+    halo = math.ceil(3 * scanner.sharpen_px / _GRID) * _GRID if scanner.sharpen else 0
+    rows = max(8, _STRIP_PIXELS // width // _GRID) * _GRID
+    for top in range(0, height, rows):
+        start, stop = max(0, top - halo), min(height, top + rows + halo)
+        x, y, lamp = (_enlarged(field, start, stop, width) for field in fields)
+        dark = cv2.remap(darkness, x, y, cv2.INTER_LINEAR, borderValue=(SOLID * (1 - scanner.background),))
+        light = np.clip(SOLID - dark, 1, None) * lamp
+        scan[top : top + rows] = _grey_levels(light, scanner, rng)[top - start :][:rows]
+    return _through_jpeg(scan, scanner.jpeg_quality) if scanner.jpeg_quality else scan
+
+
+def _blurred(sheet: Sheet, blur_um: float) -> np.ndarray:
+    variance = (blur_um * sheet.dpi / UM_PER_INCH) ** 2 - _RENDERING_VARIANCE
+    if variance > 1 / 3:
+        return cv2.GaussianBlur(sheet.ink, (0, 0), math.sqrt(variance))
+    side = max(variance, 0) / 2  # a sampled Gaussian this narrow would fall short of its variance
+    taps = np.array([side, 1 - 2 * side, side], np.float32)
+    return cv2.sepFilter2D(sheet.ink, -1, taps, taps)
+
+
+def _enlarged(field: np.ndarray, start: int, stop: int, width: int) -> np.ndarray:
+    """Rows `start` to `stop` of a field known on the coarse grid, at every pixel."""
+    full = cv2.resize(field[start // _GRID : stop // _GRID + 3], None, fx=_GRID, fy=_GRID)
+    return full[_GRID : _GRID + stop - start, _GRID : _GRID + width]
+
+
+def _lighting(pixels: np.ndarray, view: View, profile: Profile, seed: int) -> np.ndarray:
+    """The light on each point, per unit of `SOLID`."""
+    rng = stream(seed, "lighting")
+    mm = (pixels - pixels.mean()) * 25.4 / view.dpi
+    uneven = Waves.draw(rng, 120, 500, count=3)(mm.real, mm.imag)
+    light = 1 - profile.scanner.shading * np.clip(0.5 + uneven / 3, 0, 1)
+    if profile.camera is not None:
+        past_edge = (mm * np.exp(2j * np.pi * rng.random())).real - rng.uniform(0, 0.3) * np.abs(mm).max()
+        light = light * (1 - profile.camera.shadow * (1 + np.tanh(past_edge / 4)) / 2)  # a penumbra of some 10 mm
+    return light / SOLID
+
+
+def _grey_levels(light: np.ndarray, scanner: Scanner, rng: np.random.Generator) -> np.ndarray:
+    grey = cv2.pow(light, 1 / scanner.gamma)
+    # Shot noise grows as the root of the light, so after the gamma curve it is nearly even.
+    noise = white_noise(rng, grey.shape, scanner.noise)
+    grey = cv2.addWeighted(grey, scanner.paper_level - scanner.black_level, noise, 1, scanner.black_level)
+    if scanner.sharpen:
+        soft = cv2.GaussianBlur(grey, (0, 0), scanner.sharpen_px)
+        grey = cv2.addWeighted(grey, 1 + scanner.sharpen, soft, -scanner.sharpen, 0)
+    return cv2.convertScaleAbs(np.maximum(grey, 0, out=grey))
+
+
+def _through_jpeg(scan: np.ndarray, quality: int) -> np.ndarray:
+    packed = cv2.imencode(".jpg", scan, [cv2.IMWRITE_JPEG_QUALITY, quality])[1]
+    return np.asarray(cv2.imdecode(packed, cv2.IMREAD_GRAYSCALE))
