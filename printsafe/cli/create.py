@@ -1,0 +1,68 @@
+"""`printsafe create`."""
+
+import argparse
+
+from printsafe.cli.command import Commands, add_command
+from printsafe.cli.output import emit, warn
+from printsafe.cli.seal_options import add_seal_options, seal_options
+
+
+def add_commands(commands: Commands) -> None:
+    parser = add_command(
+        commands,
+        "create",
+        run,
+        summary="hide a mark in two halftones of a photo, and write them as PDFs to print",
+        example='printsafe create photo.jpg --text "VALID 2031" -o job\n'
+        "printsafe create photo.jpg --mark logo.png --stamp letter.pdf --at 120,200 -o job",
+    )
+    parser.add_argument("cover", metavar="COVER", help="the photo that the shares show")
+    mark = parser.add_mutually_exclusive_group(required=True)
+    mark.add_argument("--mark", metavar="IMAGE", help="the picture to hide")
+    mark.add_argument("--text", help="the words to hide")
+    parser.add_argument("-o", "--output", required=True, metavar="JOB", help="the folder to write")
+    parser.add_argument("--cover2", metavar="IMAGE", help="another photo for share 2")
+    parser.add_argument(
+        "--field",
+        action="append",
+        type=_field,
+        metavar="NAME=VALUE",
+        help="text for the template to print and verify to show; may be repeated",
+    )
+    parser.add_argument("--seed", type=int, metavar="N", help="make the job repeatable, and guessable: for tests only")
+    parser.add_argument("--force", action="store_true", help="replace an existing job")
+    add_seal_options(parser, usual_template="sheet")
+
+
+def _field(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE")
+    return name, value
+
+
+def run(args: argparse.Namespace) -> int:
+    from printsafe.api.create import create
+
+    made = create(
+        args.cover,
+        args.output,
+        mark=args.mark,
+        text=args.text,
+        cover2=args.cover2,
+        fields=dict(args.field or ()),
+        seed=args.seed,
+        force=args.force,
+        **seal_options(args),
+    )
+    warn(made.warnings)
+    emit(
+        args,
+        made,
+        f"Created {made.job}: seal {made.id}, {made.cells[0]} × {made.cells[1]} cells, "
+        f"{made.size_mm[0]:.0f} × {made.size_mm[1]:.0f} mm.",
+        f"The pair reveals the mark with CDR {made.cdr:.3f} and CB-CDR {made.cb_cdr:.3f}; "
+        f"see {made.job / 'preview.png'}.",
+        f"Print {made.job / 'share1.pdf'} at 100% and {made.printer_dpi} dpi. Keep the rest of the folder private.",
+    )
+    return 0

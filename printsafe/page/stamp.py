@@ -1,0 +1,186 @@
+"""A seal on the user's own PDF."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pikepdf
+
+from printsafe.errors import InputError
+from printsafe.files.atomic import StrPath
+from printsafe.files.decoding import damaged, quietly
+from printsafe.files.pdf_pages import page_facts, render_page
+from printsafe.files.records import read_error
+from printsafe.frame.layout import Box, Layout
+from printsafe.page.bitmap import PageGrid, place_dots, printable_bytes
+from printsafe.page.design import Imprint, quiet_dots, seal_size
+from printsafe.page.paper import POINTS_PER_INCH, to_dots
+
+_CORNER_MARGIN_MM = 15  # from the page's edges, when no place is given
+_UNPRINTABLE_MM = 5
+_LARGEST_PAGE_POINTS = 14_400  # PDF's own limit
+_SURVEY_DPI = 40
+_BLANK = 235  # lighter than this is paper, or a tint
+_PRINTS = 4  # an annotation's flag
+
+Rectangle = tuple[float, float, float, float]
+
+# For each /Rotate: where right and up on the shown page point, and which of a box's numbers are its top left.
+_TURNS = {
+    0: ((1, 0, 0, 1), (0, 3)),
+    90: ((0, 1, -1, 0), (0, 1)),
+    180: ((-1, 0, 0, -1), (2, 1)),
+    270: ((0, -1, 1, 0), (2, 3)),
+}
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """One page of a PDF, and the place on it of the seal's top left corner, in dots; None is the bottom right."""
+
+    path: Path
+    page: int
+    at: tuple[int, int] | None
+    grid: PageGrid
+    size: tuple[int, int]
+    nesting: tuple[int, int]  # the `q` to add before the page's own drawing, and the `Q` after it
+
+    seals_per_page = 1
+    usual_cells = 256
+
+    @property
+    def name(self) -> str:
+        return f"page {self.page} of {self.path}" + (" at that place" if self.at else "")
+
+    @property
+    def room(self) -> tuple[int, int]:
+        x, y = self.at or (2 * to_dots(_CORNER_MARGIN_MM, self.grid.dpi),) * 2
+        return max(0, self.size[0] - x), max(0, self.size[1] - y)
+
+    def require_columns(self, names: Iterable[str], source: str) -> None:
+        """A stamp prints no fields."""
+
+    def check_fields(self, fields: Mapping[str, str]) -> None:
+        """A stamp prints no fields."""
+
+    def warnings(self, layout: Layout, cell_dots: float) -> list[str]:
+        box, found = self._box(layout, cell_dots), []
+        margins = (box.x, box.y, self.size[0] - box.x - box.width, self.size[1] - box.y - box.height)
+        if min(margins) < to_dots(_UNPRINTABLE_MM, self.grid.dpi):
+            found.append(f"lies within {_UNPRINTABLE_MM} mm of the edge, where most printers cannot print")
+        survey = Box(*(round(length * _SURVEY_DPI / self.grid.dpi) for length in box))
+        if (render_page(self.path, _SURVEY_DPI, page=self.page)[survey.slices] < _BLANK).any():
+            found.append("hides something on the page")
+        with _opened(self.path) as pdf:
+            if any(self._overlaps(box, note) for note in _printed_annotations(pdf.pages[self.page - 1])):
+                found.append("lies under a form field or comment, which will print over it")
+        return [f"{self.path}, page {self.page}: the seal {what}; move it with --at" for what in found]
+
+    def render(self, imprints: Sequence[Imprint]) -> bytes:
+        (imprint,) = imprints
+        box = self._box(imprint.header.layout, imprint.cell_dots)
+        with _opened(self.path) as pdf:
+            page = pdf.pages[self.page - 1]
+            page.obj.MediaBox = self._on_whole_dots(_rectangle(page.mediabox))
+            if "/CropBox" in page.obj:
+                page.obj.CropBox = self._on_whole_dots(_rectangle(page.cropbox))
+            page.contents_add(pdf.make_stream(b"q\n" * self.nesting[0]), prepend=True)
+            page.contents_add(pdf.make_stream(b"\nQ" * self.nesting[1]))
+            place_dots(pdf, page, self.grid, imprint.dots(), (box.x, box.y), margin=imprint.quiet_dots)
+            return printable_bytes(pdf)
+
+    def _box(self, layout: Layout, cell_dots: float) -> Box:
+        width, height = seal_size(layout, cell_dots)
+        margin = to_dots(_CORNER_MARGIN_MM, self.grid.dpi) + quiet_dots(layout, cell_dots)
+        x, y = self.at or (self.size[0] - margin - width, self.size[1] - margin - height)
+        return Box(x, y, width, height)
+
+    def _on_whole_dots(self, box: Rectangle) -> list[float]:
+        """`box`, grown by less than a dot. Renderers stretch or shift a page that is not a whole number of dots."""
+        dot, origin = POINTS_PER_INCH / self.grid.dpi, self.grid.matrix[4:]
+        low = [start + dot * math.floor((edge - start) / dot + 0.01) for edge, start in zip(box, origin, strict=False)]
+        high = [start + dot * _whole((edge - start) / dot) for edge, start in zip(box[2:], origin, strict=True)]
+        return [round(edge, 6) for edge in low + high]
+
+    def _overlaps(self, box: Box, other: Rectangle) -> bool:
+        matrix = np.reshape(self.grid.matrix, (3, 2))
+        corners = (np.reshape(other, (2, 2)) - matrix[2]) @ matrix[:2].T * (1, -1) * self.grid.dpi / POINTS_PER_INCH
+        beyond = (box.x + box.width, box.y + box.height)
+        return bool((corners.max(axis=0) > box[:2]).all() and (corners.min(axis=0) < beyond).all())
+
+
+def open_stamp(path: StrPath, number: int, at_mm: tuple[float, float] | None, dpi: int) -> Stamp:
+    """Check a PDF, and measure its page `number` (from 1) as a viewer shows it."""
+    path, count = Path(path), len(page_facts(path))
+    if type(number) is not int or not 1 <= number <= count:
+        raise InputError(f"{path}: there is no page {number}; give --page from 1 to {count}")
+    if at_mm is not None and not (len(at_mm) == 2 and all(0 <= length <= 10_000 for length in at_mm)):
+        raise InputError("--at: not a place on a page; give millimetres from its left and top, such as 120,200")
+    with _opened(path) as pdf:
+        page = pdf.pages[number - 1]
+        _refuse_unstampable(path, pdf, page)
+        media, crop = _rectangle(page.mediabox), _rectangle(page.cropbox)
+        shown = (*map(max, media[:2], crop[:2]), *map(min, media[2:], crop[2:]))
+        rotation = int(page.obj.get("/Rotate", 0)) % 360
+        nesting = _nesting(page)
+    lengths = (shown[2] - shown[0], shown[3] - shown[1])
+    if rotation not in _TURNS or not all(0 < length <= _LARGEST_PAGE_POINTS for length in lengths):
+        raise InputError(f"{path}: page {number} has an impossible size or rotation; export the PDF again")
+    axes, (x, y) = _TURNS[rotation]
+    width, height = (_whole(length * dpi / POINTS_PER_INCH) for length in lengths)
+    at = None if at_mm is None else (to_dots(at_mm[0], dpi), to_dots(at_mm[1], dpi))
+    size = (height, width) if rotation % 180 else (width, height)
+    return Stamp(path, number, at, PageGrid(dpi, (*axes, shown[x], shown[y])), size, nesting)
+
+
+def _whole(dots: float) -> int:
+    return math.ceil(dots - 0.01)
+
+
+def _rectangle(array: pikepdf.Object) -> Rectangle:
+    x1, y1, x2, y2 = (float(number) for number in array.as_list())
+    return min(x1, x2), min(y1, y2), max(x1, x2), max(y1, y2)
+
+
+def _refuse_unstampable(path: Path, pdf: pikepdf.Pdf, page: pikepdf.Page) -> None:
+    if pdf.is_encrypted:
+        raise InputError(f"{path}: the PDF is encrypted; save a copy without a password")
+    if float(page.obj.get("/UserUnit", 1)) != 1:
+        raise InputError(f"{path}: the page has its own unit (UserUnit), which renderers disagree on; export it again")
+    if any("/ByteRange" in item for item in pdf.objects if isinstance(item, pikepdf.Dictionary)):
+        raise InputError(f"{path}: the PDF is signed, and a seal would break the signature; stamp it before signing")
+
+
+def _nesting(page: pikepdf.Page) -> tuple[int, int]:
+    """How to wrap a page's drawing so that none of its transforms or clips reach the seal, balanced or not."""
+    depth = lowest = 0
+    for instruction in pikepdf.parse_content_stream(page, "q Q"):
+        depth += 1 if str(instruction.operator) == "q" else -1
+        lowest = min(lowest, depth)
+    return 1 - lowest, 1 - lowest + depth
+
+
+def _printed_annotations(page: pikepdf.Page) -> Iterator[Rectangle]:
+    for note in page.obj.get("/Annots", pikepdf.Array()).as_list():
+        if (
+            isinstance(note, pikepdf.Dictionary)
+            and note.get("/Subtype") != "/Link"
+            and int(note.get("/F", 0)) & _PRINTS
+        ):
+            yield _rectangle(note.Rect)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[pikepdf.Pdf]:
+    try:
+        with quietly(), pikepdf.open(path) as pdf:
+            yield pdf
+    except InputError:
+        raise
+    except OSError as error:
+        raise read_error(path, error) from error
+    except (pikepdf.PdfError, pikepdf.PasswordError, AttributeError, IndexError, TypeError, ValueError) as error:
+        raise damaged(path, "PDF") from error  # a wrong kind of object surfaces as any of these
