@@ -1,0 +1,67 @@
+"""What every image decoder shares: its result, its refusals, and silence from the libraries under it."""
+
+import os
+import tempfile
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from printsafe.errors import InputError
+from printsafe.files.atomic import StrPath
+from printsafe.limits import MAX_PAGES, MAX_PIXELS
+
+# Standard error and the warning filters belong to the whole process, and pdfium is not thread-safe.
+_ONE_DECODER = threading.RLock()
+
+
+class Raster(NamedTuple):
+    """Upright grey pixels, with the resolution across and down that the file claims. The claim may be nonsense."""
+
+    pixels: np.ndarray
+    dpi: tuple[float, float] | None
+
+
+def damaged(path: StrPath, kind: str) -> InputError:
+    return InputError(f"{path}: this {kind} file is cut short or damaged; copy or scan it again")
+
+
+def check_size(path: StrPath, width: int, height: int) -> None:
+    """Refuse a page by the size in its header."""
+    if width < 1 or height < 1:
+        raise InputError(f"{path}: the image has no pixels; save or scan it again")
+    if width * height > MAX_PIXELS:
+        raise InputError(
+            f"{path}: {width:,} x {height:,} pixels is over the limit of {MAX_PIXELS:,} a page; "
+            "use a lower resolution or a smaller area"
+        )
+
+
+def check_pages(path: StrPath, count: int) -> None:
+    if count > MAX_PAGES:
+        raise InputError(f"{path}: over the limit of {MAX_PAGES:,} pages a file; split it")
+
+
+@contextmanager
+def quietly() -> Iterator[Callable[[], str]]:
+    """Keep warnings and C libraries off standard error. Yields a function that returns what they wrote."""
+    with _ONE_DECODER, warnings.catch_warnings(), ExitStack() as undo:
+        warnings.simplefilter("ignore")
+        try:
+            sink = undo.enter_context(tempfile.TemporaryFile(buffering=0))
+        except OSError:  # a read-only system can still read scans
+            sink = undo.enter_context(open(os.devnull, "r+b", buffering=0))
+        with suppress(OSError):  # a windowed program has no standard error
+            saved = os.dup(2)
+            undo.callback(os.close, saved)
+            undo.callback(os.dup2, saved, 2)
+            os.dup2(sink.fileno(), 2)
+
+        def complaints() -> str:
+            sink.seek(0)
+            return sink.read().decode(errors="replace")
+
+        yield complaints
