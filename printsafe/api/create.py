@@ -25,7 +25,7 @@ from printsafe.report.preview import preview
 
 @dataclass(frozen=True)
 class Created:
-    """A new job. `cells` (the share) and `size_mm` (the seal) are width and height; the scores are the digital pair's."""
+    """A new job. `cells` is the share's width and height, and `size_mm` the seal's. Scores are before printing."""
 
     job: Path
     id: str

@@ -15,7 +15,7 @@ _INSET_DOTS = 0.01
 
 
 class PageGrid(NamedTuple):
-    """The printer's dots on a page as it is shown: `matrix` takes points right and up from its top left to PDF space."""
+    """The printer's dots on a page as shown. `matrix` takes points right and up from its top left to PDF space."""
 
     dpi: int
     matrix: tuple[float, float, float, float, float, float]

@@ -1,4 +1,4 @@
-"""Which font can draw a text, and where its lines break. A character that no font has is an error, never an empty box."""
+"""Which font can draw a text, and where its lines break. A missing character is an error, never an empty box."""
 
 import logging
 import unicodedata

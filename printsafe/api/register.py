@@ -1,0 +1,44 @@
+"""List a register, revoke seals in it, and export a copy for the field."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from printsafe.authenticate.register import Register, RegisterEntry
+from printsafe.errors import InputError
+from printsafe.files.atomic import StrPath
+from printsafe.limits import MAX_TEXT
+from printsafe.progress import Progress
+
+
+@dataclass(frozen=True)
+class FieldCopy:
+    """A copy of a register that verifies, but can neither issue nor revoke."""
+
+    file: Path
+    seals: int
+
+
+def list_register(register: StrPath) -> Iterator[RegisterEntry]:
+    """Every seal in a register or field copy, oldest first, read as they are asked for."""
+    with Register(register) as opened:
+        yield from opened.entries()
+
+
+def revoke(register: StrPath, ids: str | Sequence[str], *, reason: str | None = None) -> tuple[RegisterEntry, ...]:
+    """Withdraw seals, so that they verify as `revoked`. If any id is unknown, raises InputError and changes nothing."""
+    wanted = [id.strip().lower() for id in ([ids] if isinstance(ids, str) else ids)]
+    for id in wanted:
+        if not re.fullmatch("[0-9a-f]{12}", id):
+            raise InputError(f"{id!r} is not a seal's id; give its twelve digits, as `printsafe register list` shows")
+    if reason is not None and len(reason) > MAX_TEXT:
+        raise InputError(f"--reason: {len(reason):,} characters, over the limit of {MAX_TEXT:,}; shorten it")
+    with Register(register) as opened:
+        return tuple(opened.revoke(wanted, reason.encode(errors="replace").decode() if reason else None))
+
+
+def export_register(register: StrPath, output: StrPath, *, progress: Progress | None = None) -> FieldCopy:
+    """Write a field copy. It replaces an older field copy at `output`, but no other file."""
+    with Register(register) as opened:
+        return FieldCopy(Path(output), opened.export(Path(output), progress))

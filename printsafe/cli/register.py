@@ -1,0 +1,97 @@
+"""`printsafe register list|revoke|export`."""
+
+import argparse
+import io
+import sys
+from typing import TYPE_CHECKING
+
+from printsafe.cli.command import Commands, add_command
+from printsafe.cli.output import emit, progress_bar
+from printsafe.errors import InputError
+
+if TYPE_CHECKING:
+    from printsafe.authenticate.register import RegisterEntry
+
+_COLUMNS = ("id", "issued", "revoked", "reason", "document")
+
+
+def add_commands(commands: Commands) -> None:
+    actions = commands.add_parser(
+        "register",
+        help="list a register, revoke seals, or export a field copy",
+        description="List a register, revoke seals, or export a field copy.",
+        epilog="example: printsafe register list office.db",
+        allow_abbrev=False,
+    ).add_subparsers(title="actions", metavar="ACTION", required=True)
+
+    listing = add_command(
+        actions, "list", _list, summary="list the seals, oldest first", example="printsafe register list office.db"
+    )
+    revoking = add_command(
+        actions,
+        "revoke",
+        _revoke,
+        summary="withdraw seals, so that they verify as revoked",
+        example='printsafe register revoke office.db 3f9c01a2b7d4 --reason "reported lost"',
+    )
+    exporting = add_command(
+        actions,
+        "export",
+        _export,
+        summary="write a field copy, which verifies but can neither issue nor revoke",
+        example="printsafe register export office.db -o field.db",
+    )
+    for parser in (listing, revoking, exporting):
+        parser.add_argument("register", metavar="FILE", help="the register")
+    listing.add_argument("--csv", action="store_true", help="print a table, with a column for each field")
+    revoking.add_argument("ids", nargs="+", metavar="ID", help="a seal's id, as list shows it")
+    revoking.add_argument("--reason", metavar="TEXT", help="why; verify shows it to the checker")
+    exporting.add_argument("-o", "--output", required=True, metavar="COPY", help="the file to write")
+
+
+def _describe(entry: "RegisterEntry") -> str:
+    state = f"revoked {entry.revoked[:10]}" if entry.revoked else f"issued  {entry.issued[:10]}"
+    fields = ", ".join(f"{name}: {' '.join(value.split())}" for name, value in entry.fields.items() if value)
+    return f"{entry.id}  {state}  {fields}{f'  ({entry.reason})' if entry.reason else ''}".rstrip()
+
+
+def _list(args: argparse.Namespace) -> int:
+    from printsafe.api.register import list_register
+
+    if args.csv and args.json:
+        raise InputError("--csv and --json were both given; give one of them")
+    if args.csv:
+        _print_table(args.register)
+    else:
+        for entry in list_register(args.register):
+            emit(args, entry, _describe(entry))
+    return 0
+
+
+def _print_table(register: str) -> None:
+    from printsafe.api.register import list_register
+    from printsafe.files.tables import csv_line
+
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")  # Windows would otherwise write its own code page
+    names = list({name: None for entry in list_register(register) for name in entry.fields})
+    print(csv_line([*_COLUMNS, *(f"field {name}" if name in _COLUMNS else name for name in names)]))
+    for entry in list_register(register):
+        print(csv_line([*(getattr(entry, column) for column in _COLUMNS), *map(entry.fields.get, names)]))
+
+
+def _revoke(args: argparse.Namespace) -> int:
+    from printsafe.api.register import revoke
+
+    for entry in revoke(args.register, args.ids, reason=args.reason):
+        emit(args, entry, _describe(entry))
+    return 0
+
+
+def _export(args: argparse.Namespace) -> int:
+    from printsafe.api.register import export_register
+
+    with progress_bar("Exporting") as progress:
+        copy = export_register(args.register, args.output, progress=progress)
+    emit(args, copy, f"Wrote {copy.file}. Seals: {copy.seals}. Export again after each batch or revocation.")
+    return 0
