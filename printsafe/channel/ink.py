@@ -25,6 +25,19 @@ class Sheet:
     dpi: float
 
 
+def screen(page: np.ndarray) -> np.ndarray:
+    """A grey page as a printer's driver sends it: a 45° clustered-dot screen, which leaves 0 and 255 alone."""
+    wave = np.cos((np.arange(8) + 0.3) * np.pi / 4)
+    ranks = np.argsort(np.argsort(np.outer(wave, wave), axis=None, kind="stable")).reshape(8, 8)
+    thresholds = np.tile((4 * ranks + 1).astype(np.uint8), [-(-side // 8) for side in page.shape])
+    return cv2.compare(page, thresholds[: page.shape[0], : page.shape[1]], cv2.CMP_GT)
+
+
+def samples_needed(printer_dpi: float, blur_um: float) -> int:
+    """How many samples a dot keep the sampling grid from showing through this much blur."""
+    return min(4, math.ceil(0.8 * UM_PER_INCH / printer_dpi / blur_um))
+
+
 def spread_ink(inked: np.ndarray, reach: float) -> np.ndarray:
     """The share of each sample that is covered once every edge of a mask moves out by `reach` samples."""
     if reach < 0:
@@ -62,14 +75,15 @@ def lay_ink(dots: np.ndarray, printer_dpi: float, printer: Printer, seed: int, *
         if columns.size:
             span = slice(max(0, columns[0] - halo), columns[-1] + halo + 1)
             cover = spread_ink(strip[:, span], reach)
-            _roughen(cover, printer.ragged_um, sample_um, rng)
+            roughen(cover, printer.ragged_um, sample_um, rng)
             ink[top : top + rows, span] = cover[top - start :][:rows] * density[top : top + rows, None]
     _sprinkle(ink, printer.specks_per_cm2, SOLID, sample_um, stream(seed, "specks"))
     _sprinkle(ink, printer.voids_per_cm2, 0, sample_um, stream(seed, "voids"))
     return Sheet(ink, printer_dpi * samples)
 
 
-def _roughen(cover: np.ndarray, ragged_um: float, sample_um: float, rng: np.random.Generator) -> None:
+def roughen(cover: np.ndarray, ragged_um: float, sample_um: float, rng: np.random.Generator) -> None:
+    """Make the edges in `cover` ragged, in place."""
     if ragged_um:
         # An edge lies between two samples, which share its variance. Clipping here would bias the spread.
         sigma = ragged_um / sample_um * math.sqrt(_RAGGED_LENGTH_UM / sample_um / 2)
@@ -96,7 +110,5 @@ def stack(under: Sheet, over: Sheet, shift_mm: tuple[float, float], turn_deg: fl
     move = cv2.getRotationMatrix2D(tuple(middle), -turn_deg, under.dpi / over.dpi)
     move[:, 2] += np.array([width - 1, height - 1]) / 2 - middle + np.array(shift_mm) * under.dpi / 25.4
     film = cv2.warpAffine(over.ink, move, (width, height))
-    both = cv2.multiply(under.ink, film, scale=1 / SOLID)
-    film -= both
-    film += under.ink
-    return Sheet(film, under.dpi)
+    cv2.subtract(film, cv2.multiply(under.ink, film, scale=1 / SOLID), dst=film)
+    return Sheet(cv2.add(film, under.ink, dst=film), under.dpi)

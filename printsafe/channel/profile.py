@@ -6,13 +6,15 @@ import msgspec
 import tomli_w
 from msgspec import Meta
 
+from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, write_text
 from printsafe.files.records import load_record, shipped_or_own
 
 VERSION = 1
 UM_PER_INCH = 25_400
+LEAST_DPI, MOST_DPI = 50, 4800
 
-Dpi = Annotated[int, Meta(ge=50, le=4800)]
+Dpi = Annotated[int, Meta(ge=LEAST_DPI, le=MOST_DPI)]
 Microns = Annotated[float, Meta(ge=0, le=1000)]
 Fraction = Annotated[float, Meta(ge=0, le=0.9)]
 PerCm2 = Annotated[float, Meta(ge=0, le=1000)]
@@ -101,3 +103,13 @@ def vary(profile: Profile, **tables: dict[str, float]) -> Profile:
     """`profile` with some keys changed, as in `vary(laser, scanner={"dpi": 1200})`."""
     replace = msgspec.structs.replace
     return replace(profile, **{name: replace(getattr(profile, name), **keys) for name, keys in tables.items()})
+
+
+def with_scan_dpi(profile: Profile, dpi: int | None) -> Profile:
+    """`profile` scanning at the resolution that a user asked for, if any."""
+    if dpi is None:
+        return profile
+    try:
+        return vary(profile, scanner={"dpi": msgspec.convert(dpi, Dpi)})
+    except msgspec.ValidationError:
+        raise InputError(f"--dpi {dpi}: out of range; give a whole number from {LEAST_DPI} to {MOST_DPI}") from None

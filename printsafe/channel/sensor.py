@@ -24,7 +24,7 @@ def total_blur_um(profile: Profile, dpi: float | None = None) -> float:
 def scan_sheet(sheet: Sheet, view: View, profile: Profile, seed: int) -> np.ndarray:
     """The 8-bit grey scan of a sheet."""
     scanner = profile.scanner
-    darkness = _blurred(sheet, total_blur_um(profile, view.dpi))
+    darkness = blurred(sheet, total_blur_um(profile, view.dpi))
     darkness = cv2.addWeighted(darkness, 1 - profile.printer.ink_reflectance, darkness, 0, 0, dst=darkness)
     ys, xs = ((np.arange(-1, size // _GRID + 2) + 0.5) * _GRID - 0.5 for size in view.shape)
     pixels = xs + 1j * ys[:, None]
@@ -40,11 +40,12 @@ def scan_sheet(sheet: Sheet, view: View, profile: Profile, seed: int) -> np.ndar
         x, y, lamp = (_enlarged(field, start, stop, width) for field in fields)
         dark = cv2.remap(darkness, x, y, cv2.INTER_LINEAR, borderValue=(SOLID * (1 - scanner.background),))
         light = np.clip(SOLID - dark, 1, None) * lamp
-        scan[top : top + rows] = _grey_levels(light, scanner, rng)[top - start :][:rows]
-    return _through_jpeg(scan, scanner.jpeg_quality) if scanner.jpeg_quality else scan
+        scan[top : top + rows] = digitise(develop(light, scanner, rng))[top - start :][:rows]
+    return through_jpeg(scan, scanner.jpeg_quality) if scanner.jpeg_quality else scan
 
 
-def _blurred(sheet: Sheet, blur_um: float) -> np.ndarray:
+def blurred(sheet: Sheet, blur_um: float) -> np.ndarray:
+    """The ink, blurred so that linear interpolation of it shows a σ of `blur_um`."""
     variance = (blur_um * sheet.dpi / UM_PER_INCH) ** 2 - _RENDERING_VARIANCE
     if variance > 1 / 3:
         return cv2.GaussianBlur(sheet.ink, (0, 0), math.sqrt(variance))
@@ -71,17 +72,22 @@ def _lighting(pixels: np.ndarray, view: View, profile: Profile, seed: int) -> np
     return light / SOLID
 
 
-def _grey_levels(light: np.ndarray, scanner: Scanner, rng: np.random.Generator) -> np.ndarray:
+def develop(light: np.ndarray, scanner: Scanner, rng: np.random.Generator) -> np.ndarray:
+    """Grey levels before clipping, from light where bare paper is 1."""
     grey = cv2.pow(light, 1 / scanner.gamma)
     # Shot noise grows as the root of the light, so after the gamma curve it is nearly even.
-    noise = white_noise(rng, grey.shape, scanner.noise)
+    noise = white_noise(rng, grey.shape, scanner.noise) if scanner.noise else np.zeros_like(grey)
     grey = cv2.addWeighted(grey, scanner.paper_level - scanner.black_level, noise, 1, scanner.black_level)
     if scanner.sharpen:
         soft = cv2.GaussianBlur(grey, (0, 0), scanner.sharpen_px)
         grey = cv2.addWeighted(grey, 1 + scanner.sharpen, soft, -scanner.sharpen, 0)
+    return grey
+
+
+def digitise(grey: np.ndarray) -> np.ndarray:
     return cv2.convertScaleAbs(np.maximum(grey, 0, out=grey))
 
 
-def _through_jpeg(scan: np.ndarray, quality: int) -> np.ndarray:
+def through_jpeg(scan: np.ndarray, quality: int) -> np.ndarray:
     packed = cv2.imencode(".jpg", scan, [cv2.IMWRITE_JPEG_QUALITY, quality])[1]
     return np.asarray(cv2.imdecode(packed, cv2.IMREAD_GRAYSCALE))

@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 
-from printsafe.channel.ink import Sheet, lay_ink, stack
-from printsafe.channel.profile import UM_PER_INCH, Profile
+from printsafe.channel.ink import Sheet, lay_ink, samples_needed, stack
+from printsafe.channel.profile import Profile
 from printsafe.channel.sensor import scan_sheet, total_blur_um
 from printsafe.channel.view import plan_view
 from printsafe.errors import InputError
 from printsafe.limits import MAX_PIXELS
 
-_LEAST_BLUR_SAMPLES = 0.8  # below this the sampling grid would show in the scan
 _MOST_SAMPLES = 32_000  # along one side; OpenCV's remap takes no more
 
 
@@ -53,6 +52,6 @@ def _check(dots: np.ndarray, printer_dpi: float) -> None:
 
 
 def _printed(dots: np.ndarray, printer_dpi: float, profile: Profile, seed: int) -> Sheet:
-    wanted = math.ceil(_LEAST_BLUR_SAMPLES * UM_PER_INCH / printer_dpi / total_blur_um(profile))
-    affordable = min(4, math.isqrt(MAX_PIXELS // 2 // dots.size), _MOST_SAMPLES // max(dots.shape))
+    wanted = samples_needed(printer_dpi, total_blur_um(profile))
+    affordable = min(math.isqrt(MAX_PIXELS // 2 // dots.size), _MOST_SAMPLES // max(dots.shape))
     return lay_ink(dots, printer_dpi, profile.printer, seed, samples=max(1, min(wanted, affordable)))

@@ -18,7 +18,7 @@ _WARP_WAVELENGTHS_MM = (45.0, 160.0)
 _WOBBLE_WAVELENGTHS_MM = (9.0, 45.0)
 _LEAST_WARP_SPAN_MM = 90.0  # a smaller sheet is taken as cut from one this wide, so it is not bent more sharply
 _FOCAL_LENGTH = 0.75  # in sensor widths: a phone's main lens
-_CAMERA_MARGIN_MM = 6.0
+_CAMERA_MARGIN_MM = 7.0
 _DESK_PX = 60
 
 
@@ -43,7 +43,7 @@ def plan_view(dots: np.ndarray, printer_dpi: float, profile: Profile, seed: int)
     if profile.camera is None:
         view = _on_glass(size, profile, turn, bend)
     else:
-        view = _photographed(size, _inked_corners(dots) * 25.4 / printer_dpi, profile, profile.camera, turn, bend, rng)
+        view = _photographed(size, _subject(dots, printer_dpi), profile, profile.camera, turn, bend, rng)
     if view.shape[0] * view.shape[1] > MAX_PIXELS or max(view.shape) > 32_000:
         raise InputError(f"a scan of {view.shape[1]:,} × {view.shape[0]:,} pixels is too large; use a lower dpi")
     return view
@@ -62,9 +62,20 @@ def _corners(size: complex) -> np.ndarray:
     return np.array([0, size.real, size, 1j * size.imag])
 
 
-def _inked_corners(dots: np.ndarray) -> np.ndarray:
-    x, y, width, height = cv2.boundingRect((dots < 128).view(np.uint8))
-    return complex(x, y) + _corners(complex(width, height)) if width else _corners(complex(*dots.shape[::-1]))
+def _subject(dots: np.ndarray, printer_dpi: float) -> np.ndarray:
+    """The corners, in mm, of what one would photograph: all the dense ink and most of the rest, but not a caption."""
+    size = np.array(dots.shape[::-1]) * 25.4 / printer_dpi
+    ink = 255 - cv2.resize(dots, np.maximum(1, size.astype(int)).tolist(), interpolation=cv2.INTER_AREA)
+    if not ink.any():
+        return _corners(complex(*size))
+    dense = cv2.blur(ink, (5, 5)) > 0.35 * 255
+    spans = []
+    for axis in (0, 1):
+        mass = np.cumsum(ink.sum(axis=axis, dtype=float))
+        kept = [*np.searchsorted(mass, mass[-1] * np.array([0.03, 0.97])), *np.flatnonzero(dense.any(axis=axis))]
+        spans.append(np.array([min(kept), max(kept) + 1]) * size[axis] / len(mass))
+    start, stop = spans[0] + 1j * spans[1]
+    return start + _corners(stop - start)
 
 
 def _bend(geometry: Geometry, size: complex, rng: np.random.Generator) -> Mapping:
