@@ -1,0 +1,86 @@
+"""How good a scan is, judged with no reference, and what to tell the user when it is not good enough."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from printsafe.frame.layout import Box
+from printsafe.reader.dense import Reading
+from printsafe.reader.grid import cell_pixels
+from printsafe.reader.locate import Frame, Glimpse
+
+NO_SEAL = "no seal found; scan the whole printed side in grey at 600 dpi, or photograph it closer"
+
+_WORST_ERROR_RATE = 0.04
+_ENOUGH_PIXELS = 1.7  # a cell
+_WANTED_PIXELS = 2.5
+_SCAN_DPIS = (300, 600, 1200, 2400, 4800)
+_LEAST_CONTRAST = 0.2
+
+
+@dataclass(frozen=True)
+class Quality:
+    """`estimated_error_rate` comes from the cells' margins, and `frame_error_rate` from the frame's known cells."""
+
+    estimated_error_rate: float
+    frame_error_rate: float
+    pixels_per_cell: float
+    contrast: float
+
+
+def measure_quality(reading: Reading, share: Box, wrong: np.ndarray, known: np.ndarray) -> Quality:
+    return Quality(
+        estimated_error_rate=float(reading.doubt[share.slices].mean()),
+        frame_error_rate=float(wrong[known].sum() / max(1, known.sum())),
+        pixels_per_cell=min(cell_pixels(reading.grid)),
+        contrast=reading.contrast,
+    )
+
+
+def diagnose(frame: Frame, page_shape: tuple[int, ...], quality: Quality | None) -> str | None:
+    """Why this seal cannot be read and what to do, or None if it can."""
+    if edge := _cut_edge(frame, page_shape):
+        return f"{edge} edge cut off; scan again with the whole seal in view"
+    if quality is None or frame.coverage < 0.55:
+        return "much of the frame is hidden or washed out; lay the page flat, uncover the seal and scan again"
+    if max(quality.estimated_error_rate, quality.frame_error_rate / 2) > _WORST_ERROR_RATE:
+        return advice(quality, frame.header.cell_mm)
+    return None
+
+
+def advice(quality: Quality, cell_mm: float | None = None) -> str:
+    """The likeliest cause of a poor reading, and its remedy."""
+    if quality.pixels_per_cell < _ENOUGH_PIXELS:
+        wanted = _WANTED_PIXELS * 25.4 / cell_mm if cell_mm else 600
+        dpi = next((dpi for dpi in _SCAN_DPIS if dpi >= max(wanted, 600 if quality.pixels_per_cell > 1 else 0)), 9600)
+        return f"{quality.pixels_per_cell:.1f} pixels a cell; scan at {dpi} dpi, or photograph closer"
+    if quality.contrast < _LEAST_CONTRAST:
+        return "blurred; lay the page flat and scan or focus again, or print with larger cells"
+    return "noisy, dirty or compressed; scan again in grey with enhancement off, and save as PNG or TIFF"
+
+
+def explain_glimpse(glimpses: list[Glimpse]) -> str:
+    """What to say of a frame whose header could not be read."""
+    if refusal := next((glimpse.refusal for glimpse in glimpses if glimpse.refusal), None):
+        return refusal
+    pixels = max(glimpse.module_pixels for glimpse in glimpses)
+    if pixels < 3:
+        return f"too few pixels: {pixels:.1f} across the frame's line; scan at 600 dpi, or photograph closer"
+    return "a seal's frame is blurred, cut off or damaged; scan it again, whole and in focus"
+
+
+def _cut_edge(frame: Frame, page_shape: tuple[int, ...]) -> str | None:
+    """The edge of the picture that cuts into the share, if one does."""
+    layout = frame.header.layout
+    x, y, width, height = np.array(layout.share_box) / layout.module_cells
+    outline = np.array([[[x, y], [x + width, y], [x + width, y + height], [x, y + height]]])
+    corners = cv2.perspectiveTransform(outline, frame.homography)[0]
+    over = {
+        "left": -corners[:, 0].min(),
+        "right": corners[:, 0].max() - page_shape[1],
+        "top": -corners[:, 1].min(),
+        "bottom": corners[:, 1].max() - page_shape[0],
+    }
+    edge = max(over, key=lambda name: over[name])
+    return edge if over[edge] > 0 else None

@@ -1,0 +1,58 @@
+"""Least-squares filters over 5 × 5 windows of cells, on several planes at once."""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+RADIUS = 2
+PER_CELL = 2
+SIDE = 2 * RADIUS + 1
+_PHASES = [(row, column) for row in range(PER_CELL) for column in range(PER_CELL)]
+
+Planes = Sequence[np.ndarray]
+
+
+def unweave(straight: np.ndarray) -> list[np.ndarray]:
+    """Split a picture of `PER_CELL` pixels a cell into one plane for each position in the cell."""
+    return [np.ascontiguousarray(straight[row::PER_CELL, column::PER_CELL]) for row, column in _PHASES]
+
+
+def weave(planes: Planes) -> np.ndarray:
+    straight = np.empty([side * PER_CELL for side in planes[0].shape], np.float32)
+    for plane, (row, column) in zip(planes, _PHASES, strict=True):
+        straight[row::PER_CELL, column::PER_CELL] = plane
+    return straight
+
+
+def choose(allowed: np.ndarray, most: int) -> np.ndarray:
+    """Flat indices of up to `most` allowed cells whose windows lie inside the grid."""
+    inner = np.zeros_like(allowed)
+    core = slice(RADIUS + 1, -RADIUS - 1)
+    inner[core, core] = allowed[core, core]
+    cells = np.flatnonzero(inner)
+    if len(cells) <= most:
+        return cells
+    # At random, since a stride would beat with a halftone's own patterns.
+    return cells[np.sort(np.random.default_rng(0).integers(len(cells), size=most))]
+
+
+def windows(planes: Planes, cells: np.ndarray) -> np.ndarray:
+    """One row for each of `cells`: its window in every plane, then a 1."""
+    reach = np.arange(-RADIUS, RADIUS + 1)
+    around = cells[:, None] + (reach[:, None] * planes[0].shape[1] + reach).ravel()
+    return np.hstack([*(plane.take(around) for plane in planes), np.ones((len(cells), 1))])
+
+
+def fit_filter(planes: Planes, cells: np.ndarray, targets: np.ndarray, *, noise: float = 0.003) -> np.ndarray:
+    """The weights that best give `targets` at `cells`, were the planes to carry this much more noise."""
+    rows = windows(planes, cells)
+    ridge = (noise**2 * len(cells) + 1e-6) * np.eye(rows.shape[1])
+    return np.linalg.solve(rows.T @ rows + ridge, rows.T @ targets).astype(np.float32)
+
+
+def apply_filter(planes: Planes, weights: np.ndarray) -> np.ndarray:
+    total = np.full(planes[0].shape, weights[-1], np.float32)
+    for plane, kernel in zip(planes, weights[:-1].reshape(-1, SIDE, SIDE), strict=True):
+        total += cv2.filter2D(plane, -1, kernel)
+    return total

@@ -1,0 +1,135 @@
+"""Find every frame on a page, from coarse to fine."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from printsafe.errors import UnreadableError
+from printsafe.frame.header import Header
+from printsafe.frame.layout import BAND, FINDER
+from printsafe.reader.band import follow_band, read_header, sides_from
+from printsafe.reader.finders import find_rings, fit_finder
+from printsafe.reader.pyramid import build_pyramid, scale, unit_length
+from printsafe.reader.template import Fit
+
+_TRACKING_PIXELS = 4.0  # a module has from this to twice this in the level that the band is followed in
+_SEARCHED_PIXELS = 2.8  # at this many pixels a module, a level shows every seal of that size
+_LEAST_WINDOWS = 5  # of band beside a finder, to say that a frame is there
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A frame whose header was read. `fits` are in full-size pixels; `coverage` is the share of its band found."""
+
+    header: Header
+    fits: list[Fit]
+    coverage: float
+    homography: np.ndarray  # from modules to pixels
+
+    @property
+    def corners(self) -> np.ndarray:
+        """Clockwise from the seal's own top left."""
+        rows, columns = self.header.layout.modules
+        outline = np.array([[[0, 0], [columns, 0], [columns, rows], [0, rows]]], float)
+        return cv2.perspectiveTransform(outline, self.homography)[0]
+
+    def seen_cells(self) -> np.ndarray:
+        """True for the seal's cells in and beside the parts of the band that were found."""
+        layout = self.header.layout
+        seen = np.zeros(layout.modules, bool)
+        inward = min(layout.share_box[:2]) // layout.module_cells - BAND + 3
+        for x, y, width, height in (fit.box for fit in self.fits):
+            seen[max(0, y - inward) : y + height + inward, max(0, x - inward) : x + width + inward] = True
+        return seen.repeat(layout.module_cells, 0).repeat(layout.module_cells, 1)
+
+    def holds(self, point: np.ndarray) -> bool:
+        return cv2.pointPolygonTest(self.corners.astype(np.float32), point.tolist(), False) >= 0
+
+
+@dataclass(frozen=True)
+class Glimpse:
+    """A corner of a frame whose header could not be read. `refusal` is set if its version is unknown."""
+
+    position: np.ndarray
+    module_pixels: float
+    refusal: str | None = None
+
+
+def locate_frames(pixels: np.ndarray) -> tuple[list[Frame], list[Glimpse]]:
+    """The frames on a page in reading order, and the corners that belong to none of them."""
+    levels = build_pyramid(pixels)
+    frames: list[Frame] = []
+    glimpses: list[Glimpse] = []
+    for level in reversed(range(len(levels))):
+        for ring in find_rings(_without(frames, levels[level], 2**level)):
+            pose = scale(2**level) @ ring
+            if not any(frame.holds(_centre(pose)) for frame in frames):
+                found = _examine(levels, pose)
+                if isinstance(found, Frame):
+                    frames.append(found)
+                elif found:
+                    glimpses.append(found)
+        # The writer's modules differ by a factor of two at most, so finer levels hold no more seals.
+        if frames and min(_module_pixels(frame) for frame in frames) / 2**level >= 2 * _SEARCHED_PIXELS:
+            break
+    strays = [glimpse for glimpse in glimpses if not any(frame.holds(glimpse.position) for frame in frames)]
+    return _reading_order(frames), strays
+
+
+def _centre(finder: np.ndarray) -> np.ndarray:
+    return finder[:2] @ [FINDER / 2, FINDER / 2, 1]
+
+
+def _module_pixels(frame: Frame) -> float:
+    return unit_length(frame.fits[0].pose)
+
+
+def _without(frames: list[Frame], image: np.ndarray, reduction: int) -> np.ndarray:
+    """The image with known seals painted out, since halftones are slow to search."""
+    if frames:
+        image = image.copy()
+        for frame in frames:
+            cv2.fillConvexPoly(image, (frame.corners / reduction).astype(np.int32), (0,))
+    return image
+
+
+def _examine(levels: list[np.ndarray], ring: np.ndarray) -> Frame | Glimpse | None:
+    level = int(np.clip(np.log2(unit_length(ring) / _TRACKING_PIXELS), 0, len(levels) - 1))
+    image = levels[level]
+    finder = fit_finder(image, scale(0.5**level) @ ring)
+    if finder is None:
+        return None
+    glimpse = None
+    for start in sides_from(image, finder):
+        try:
+            found, windows = read_header(image, start)
+        except UnreadableError as error:
+            return Glimpse(_centre(ring), unit_length(ring), str(error))
+        if found:
+            fits, coverage = follow_band(image, *found, start.pose)
+            if len(fits) >= _LEAST_WINDOWS:
+                fits = [replace(fit, pose=scale(2**level) @ fit.pose) for fit in fits]
+                return Frame(found[0], fits, coverage, _homography(fits))
+        if windows >= _LEAST_WINDOWS:
+            glimpse = Glimpse(_centre(ring), unit_length(start.pose) * 2**level)
+    return glimpse
+
+
+def _homography(fits: list[Fit]) -> np.ndarray:
+    # Three points from each window keep the fit determined when only one side was found.
+    offsets = np.array([[0, 0], [2, 0], [0, 2]])
+    modules = np.concatenate([fit.centre + offsets for fit in fits])
+    pixels = np.concatenate([fit.position + offsets @ fit.pose[:2, :2].T for fit in fits])
+    homography, _ = cv2.findHomography(modules, pixels)
+    return fits[0].pose if homography is None else homography
+
+
+def _reading_order(frames: list[Frame]) -> list[Frame]:
+    rows: list[list[Frame]] = []
+    for frame in sorted(frames, key=lambda frame: frame.corners[:, 1].mean()):
+        if rows and frame.corners[:, 1].mean() < rows[-1][0].corners[:, 1].max():
+            rows[-1].append(frame)
+        else:
+            rows.append([frame])
+    return [frame for row in rows for frame in sorted(row, key=lambda frame: frame.corners[:, 0].mean())]

@@ -1,0 +1,81 @@
+"""From a page's pixels to the seals on it, with no knowledge of what was issued."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from printsafe.frame.header import Header
+from printsafe.frame.layout import BAND
+from printsafe.frame.pattern import frame_cells
+from printsafe.reader import clock
+from printsafe.reader.dense import Reading, read_cells
+from printsafe.reader.diagnosis import Quality, diagnose, explain_glimpse, measure_quality
+from printsafe.reader.grid import Region, displace, frame_grid, on_page
+from printsafe.reader.locate import Frame, Glimpse, locate_frames
+
+_LEAST_COVERAGE = 0.2  # of the band; with less there is no grid worth reading
+
+
+@dataclass(frozen=True, eq=False)
+class Seal:
+    """One seal in a scan. `problem` says why it cannot be judged and what to do, or is None.
+
+    `reading` covers the whole seal, frame included; its `grid` gives the scan's (x, y) at each cell's centre, with
+    pixel i reaching from i to i + 1. Fields are None as far as the seal could not be read. `corners` are in scan
+    pixels, clockwise from the seal's own top left.
+    """
+
+    problem: str | None
+    header: Header | None = None
+    corners: np.ndarray | None = None
+    reading: Reading | None = None
+    quality: Quality | None = None
+
+    def share(self, plane: np.ndarray) -> np.ndarray:
+        """The share's part of an array over the whole seal."""
+        assert self.header is not None
+        return plane[self.header.layout.share_box.slices]
+
+    @property
+    def cells(self) -> np.ndarray | None:
+        """The share as read: 0 for ink and 255 for paper."""
+        return self.reading and (self.share(self.reading.margin) > 0).astype(np.uint8) * 255
+
+    @property
+    def confidence(self) -> np.ndarray | None:
+        """For each cell of the share, from 0 for a guess to 1 for certain."""
+        return self.reading and 1 - 2 * self.share(self.reading.doubt)
+
+
+def read_seals(pixels: np.ndarray) -> list[Seal]:
+    """Every seal in a grey page, in reading order. Those whose header is illegible come last, as one."""
+    frames, glimpses = locate_frames(pixels)
+    return [*(read_frame(pixels, frame) for frame in frames), *_illegible(glimpses)]
+
+
+def _illegible(glimpses: list[Glimpse]) -> list[Seal]:
+    return [Seal(explain_glimpse(glimpses))] if glimpses else []
+
+
+def read_frame(pixels: np.ndarray, frame: Frame) -> Seal:
+    """Read the cells inside one frame."""
+    header, layout = frame.header, frame.header.layout
+    if frame.coverage < _LEAST_COVERAGE:
+        return Seal(diagnose(frame, pixels.shape, None), header, frame.corners)
+    guide, known = frame_cells(header)
+    ring = np.zeros_like(known)
+    inside = slice(BAND * layout.module_cells, -BAND * layout.module_cells)
+    ring[inside, inside] = known[inside, inside]
+
+    grid, white = frame_grid(frame)
+    region = Region(pixels, grid)
+    seen = frame.seen_cells()
+    usable = on_page(grid, pixels.shape) & (seen | ~known)
+    if layout.patch_box:
+        usable[layout.patch_box.slices] = False
+    grid = displace(grid, *clock.clock_offsets(region.sample(grid, clock.PER_CELL), known & usable))
+    guided = ring.copy()
+    guided[::3, ::3] = known[::3, ::3]  # a little of the band, to show the equaliser solid ink and paper
+    reading = read_cells(region, grid, white, usable=usable, guide=guide, guided=guided)
+    quality = measure_quality(reading, layout.share_box, (reading.margin > 0) != (guide > 0), ring & usable)
+    return Seal(diagnose(frame, pixels.shape, quality), header, frame.corners, reading, quality)
