@@ -157,6 +157,8 @@ def file_digest(path: Path) -> str:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         raise read_error(path, error) from error
+    except UnicodeEncodeError as error:
+        raise InputError(f"{path}: this locale cannot spell that file name; set PYTHONUTF8=1") from error
 
 
 def _first(wanted: Sequence[str], columns: Sequence[str]) -> str | None:

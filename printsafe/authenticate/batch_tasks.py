@@ -1,6 +1,7 @@
 """The work that a batch hands to its executor. A task reads files but writes none, and can be pickled."""
 
 import re
+import sys
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -117,4 +118,6 @@ def _remembered(path: str, version: object) -> np.ndarray:
 def _slug(text: str) -> str:
     """The letters and digits of `text`, which are safe in a file name on any system."""
     kept = "".join(c if unicodedata.category(c)[0] in "LMN" else "-" for c in unicodedata.normalize("NFKC", text))
-    return re.sub("-+", "-", kept.lower())[:_NAME_CHARACTERS].strip("-") or "seal"
+    encoding = sys.getfilesystemencoding()
+    nameable = kept.lower().encode(encoding, "replace").decode(encoding)
+    return re.sub("[-?]+", "-", nameable)[:_NAME_CHARACTERS].strip("-") or "seal"

@@ -19,9 +19,11 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 # What other code pages, and UTF-8, look like when read as Western European: unassigned bytes, runs of accented
 # letters, and symbols or accented capitals in the middle of a word.
-_SYMBOL = "[ƒ†‡ˆ‰‹›˜¡-¬¯±²³µ¶¸¹¼-¿×÷]"
+_SYMBOL = "[ƒ†‡ˆ‰‹›˜¡-©¬¯±²³¶¸¹¼-¿÷]"
+_CAPITAL = "[À-ÖØ-ÞŠŒŽŸ]"
 _NOT_WESTERN = re.compile(
-    rf"\ufffd|[À-ÿ]{{4}}|[A-Za-z]{_SYMBOL}[a-z]|[a-z][À-ÞŠŒŽŸ](?![A-Z])|[a-z][‚„™][a-z]|[ÂÃ][^\x00-\x7fÀ-ÿ]|{_SYMBOL}{{2}}"
+    rf"\ufffd|[À-ÿ]{{4}}|{_SYMBOL}{{2}}|[ÂÃ][^\x00-\x7fÀ-ÿ]|[A-Za-zÀ-ÿ](?:{_SYMBOL}|[‚„™])[a-zß-ÿ]|£[a-z]"
+    rf"|[a-z]{_CAPITAL}(?![A-Z])|[A-Z]{_CAPITAL}[a-z]"
 )
 
 

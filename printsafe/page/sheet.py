@@ -181,7 +181,7 @@ class Sheet:
 
 
 def _label(name: str) -> str:
-    return name.upper() if len(name) <= 2 else name[0].upper() + name[1:]
+    return "ID" if name == "id" else name[0].upper() + name[1:]
 
 
 def open_sheet(name: StrPath, paper: str, dpi: int, own_font: Path | None = None) -> Sheet:

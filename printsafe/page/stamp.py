@@ -100,10 +100,16 @@ class Stamp:
 
     def _on_whole_dots(self, box: Rectangle) -> list[float]:
         """`box`, grown by less than a dot. Renderers stretch or shift a page that is not a whole number of dots."""
-        dot, origin = POINTS_PER_INCH / self.grid.dpi, self.grid.matrix[4:]
-        low = [start + dot * math.floor((edge - start) / dot + 0.01) for edge, start in zip(box, origin, strict=False)]
-        high = [start + dot * _whole((edge - start) / dot) for edge, start in zip(box[2:], origin, strict=True)]
-        return [round(edge, 6) for edge in low + high]
+        dot = POINTS_PER_INCH / self.grid.dpi
+
+        def snap(edge: float, origin: float) -> float:
+            dots = abs(edge - origin) / dot
+            if abs(dots - round(dots)) < 1e-6:
+                return edge
+            # A hair short, or rounding in the renderer would add a row.
+            return round(origin + math.copysign(max(0, _whole(dots) - 0.002) * dot, edge - origin), 6)
+
+        return list(map(snap, box, self.grid.matrix[4:] * 2))
 
     def _overlaps(self, box: Box, other: Rectangle) -> bool:
         matrix = np.reshape(self.grid.matrix, (3, 2))

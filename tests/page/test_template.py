@@ -1,0 +1,65 @@
+import shutil
+
+import pytest
+
+from printsafe.errors import InputError
+from printsafe.page.sheet import open_sheet
+from tests.documents import FROZEN, find, mutations, page_text, random_imprint, render
+
+SEAL = "version = 1\n[seal]\nbox = [20, 20, 120, 120]\n"
+TEXT = SEAL + "[[text]]\nbox = [20, 130, -20, 150]\n"
+
+
+def test_the_frozen_template_prints():
+    seal = random_imprint(dpi=300, cell_dots=3, fields={"full name": "Ann", "room": "12"})
+    pdf = open_sheet(FROZEN / "template-v1.toml", "a4", 300).render([seal])
+    assert " ".join(page_text(pdf).split()).endswith("{Ann} pass 000000000000 1 96 × 89 3 300 Room: 12")
+    page = render(pdf, 300)
+    assert page.shape == (2480, 3508)
+    assert find(page, seal.dots(), seal.quiet_dots)  # the tint under the seal is cleared
+
+
+@pytest.mark.parametrize(
+    ("source", "named"),
+    [
+        ("version = 1", "`seal`"),
+        (SEAL.replace("= 1\n", "= 2\n"), "newer"),
+        (SEAL + "colour = 1", "`colour`"),
+        (SEAL.replace("120, 120", "nan, 120"), "seal.box"),
+        (SEAL.replace("120, 120", "10, 120"), "`seal.box`"),
+        (SEAL.replace("120, 120", "400, 120"), "`seal.box`"),
+        (SEAL + "[grid]\nsize = [150, 150]\ncolumns = 2", "`grid`"),
+        (TEXT + "text = '{name'", "`text[0].text`"),
+        (TEXT + "text = '{seal.secret}'", "`text[0].text`"),
+        (TEXT + "text = 'a'\nalign = 'middle'", "`text[0].align`"),
+        (TEXT + "text = 'a'\nfont = 'comic'", "`text[0].font`"),
+        (TEXT + "text = 'a'\nfont = 'own.toml'", "`text[0].font`"),
+        (TEXT.replace("130", "100") + "text = 'a'", "`text[0].box`"),
+        (SEAL + "[[picture]]\nbox = [20, 130, 40, 150]\nfile = 'absent.png'", "`picture[0].file`"),
+    ],
+)
+def test_a_mistake_is_named_by_its_key(tmp_path, source, named):
+    (tmp_path / "own.toml").write_text(source)
+    with pytest.raises(InputError) as raised:
+        open_sheet(tmp_path / "own.toml", "a4", 600)
+    assert named in str(raised.value)
+    assert "own.toml" in str(raised.value)
+
+
+def test_a_field_with_no_default_is_required():
+    sheet = open_sheet(FROZEN / "template-v1.toml", "a4", 300)
+    sheet.require_columns(["full name"], "people.csv")
+    with pytest.raises(InputError, match=r"people\.csv.*`full name`"):
+        sheet.require_columns(["name"], "people.csv")
+
+
+def test_a_damaged_template_prints_or_is_refused_in_one_line(tmp_path):
+    shutil.copytree(FROZEN / "job-v1", tmp_path / "job-v1")
+    path, seal, printed = tmp_path / "own.toml", random_imprint(dpi=150, cell_dots=1, fields={"full name": "Ann"}), 0
+    for data in mutations((FROZEN / "template-v1.toml").read_bytes(), 500):
+        path.write_bytes(data)
+        try:
+            printed += open_sheet(path, "a4", 150).render([seal]).startswith(b"%PDF")
+        except InputError as error:
+            assert "\n" not in str(error)
+    assert 10 < printed < 400
