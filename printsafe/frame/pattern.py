@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 
 from printsafe.frame.header import Header, encode_header
-from printsafe.frame.layout import BAND, FINDER
+from printsafe.frame.layout import BAND, FINDER, Layout
 
 DATA_ROWS = slice(2, 5)
 DATA_BITS_PER_COLUMN = 3
@@ -55,9 +55,18 @@ def frame_cells(header: Header) -> tuple[np.ndarray, np.ndarray]:
     inside = ink[edge:-edge, edge:-edge]
     inside[:] = _fixed_bits(b"printsafe frame ring", inside.size).reshape(inside.shape)
     known = np.ones(ink.shape, bool)
-    for box in filter(None, (layout.share_box, layout.patch_box)):
-        known[box.slices] = False
+    known[edge:-edge, edge:-edge] = ring_cells(layout)[edge:-edge, edge:-edge]
     return np.where(ink & known, np.uint8(0), np.uint8(255)), known
+
+
+def ring_cells(layout: Layout) -> np.ndarray:
+    """True for the known cells between the band and what the frame holds."""
+    ring = np.zeros(layout.shape, bool)
+    edge = BAND * layout.module_cells
+    ring[edge:-edge, edge:-edge] = True
+    for box in filter(None, (layout.share_box, layout.patch_box)):
+        ring[box.slices] = False
+    return ring
 
 
 def seal_cells(header: Header, share: np.ndarray) -> np.ndarray:

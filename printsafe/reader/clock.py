@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from printsafe.reader.fields import bridged_ratio, pool, spread
+from printsafe.reader.unwrap import unwrap
 
 PER_CELL = 3
 _STEP = 4  # cells between the points at which the phase is followed
@@ -33,7 +34,7 @@ def _offsets(straight: np.ndarray, anchor: np.ndarray) -> np.ndarray:
     strength /= np.percentile(strength, 70) + 1e-12
     phase = (-np.angle(beat) / (2 * np.pi)).astype(np.float32)
     weight = np.minimum(strength, 1) ** 4
-    offsets, trusted = _unwrap(phase, weight, anchor)
+    offsets, trusted = unwrap(phase, weight, anchor)
     weight *= trusted
     smooth = bridged_ratio(offsets * weight, weight, 0.8, 0.02)
     return spread(smooth, (straight.shape[0] // PER_CELL, straight.shape[1] // PER_CELL))
@@ -55,28 +56,3 @@ def _beat(straight: np.ndarray, anchor: np.ndarray) -> tuple[np.ndarray, np.ndar
     apart = np.exp(0.5j * np.angle(np.vdot(beats[1], beats[0])))
     beat = beats[0] / apart + beats[1] * apart
     return (beat if beat[anchor].real.sum() >= 0 else -beat), np.asarray(energy)
-
-
-def _unwrap(phase: np.ndarray, weight: np.ndarray, anchor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Add whole cells to `phase`, growing inward from the anchor by the surest steps first."""
-    trusted = anchor & (weight > 0.2) & (np.abs(phase) < 0.3)
-    offsets = np.where(trusted, phase, np.float32(0))
-    for least_weight, reach in ((0.5, 2), (0.2, 2), (0.2, 4), (0.3, 12), (0.3, 0), (0.03, 2)):
-        usable = weight > least_weight
-        while (waiting := usable & ~trusted).any():
-            mass = weight * trusted
-            if reach:
-                size = (2 * reach + 1,) * 2
-                support = cv2.blur(mass, size)
-                guess = cv2.blur(offsets * mass, size) / (support + 1e-9)
-                waiting &= support > 0.15
-            else:
-                guess = bridged_ratio(offsets * mass, mass, 1.0, 0.02)
-            miss = phase - guess
-            miss -= np.rint(miss)
-            accepted = waiting & (np.abs(miss) < 0.25)
-            if not accepted.any():
-                break
-            offsets[accepted] = (guess + miss)[accepted]
-            trusted |= accepted
-    return offsets, trusted

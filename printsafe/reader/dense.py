@@ -26,7 +26,7 @@ class Reading:
     """For each cell: its `margin` (positive for paper), the chance that it is wrong, and its place in the scan.
 
     `straight` is the scan at two pixels a cell over the paper's white, and `contrast` is how much of the step from
-    ink to paper a single cell keeps through blur.
+    ink to paper a single cell keeps through blur. Cells off the page or under a lost part of the frame are not `usable`.
     """
 
     margin: np.ndarray
@@ -34,6 +34,7 @@ class Reading:
     grid: np.ndarray
     straight: np.ndarray
     contrast: float
+    usable: np.ndarray
 
 
 class _Estimate:
@@ -55,14 +56,13 @@ class _Estimate:
 
     def decide(self, values: np.ndarray) -> Reading:
         margin = margins(values, self._usable)
-        return Reading(margin, doubt(margin), self.grid, self.straight, self.contrast)
+        return Reading(margin, doubt(margin), self.grid, self.straight, self.contrast, self._usable)
 
-    def training_cells(self, paper: np.ndarray) -> np.ndarray:
-        """Mostly cells with an edge nearby, since flat ones teach little."""
-        tone = cv2.blur(paper, (5, 5))
-        busy = (tone > 0.01) & (tone < 0.99)
+    def training_cells(self, paper: np.ndarray, among: np.ndarray | bool = True) -> np.ndarray:
+        """Mostly cells with grain nearby, since flat ones teach little."""
+        busy = cv2.blur((paper != cv2.medianBlur(paper, 3)).astype(np.float32), (5, 5)) > 0.07
         busy[::3, ::3] = True
-        return choose(busy & self._usable, _TRAINING_CELLS)
+        return choose(busy & self._usable & among, _TRAINING_CELLS)
 
     def adjust(self, paper: np.ndarray, cells: np.ndarray) -> None:
         """Move the grid and the white level so that the scan looks more as these cells would."""
@@ -70,12 +70,15 @@ class _Estimate:
         told = weave(model.predict(paper))
         self.contrast = model.contrast
         lit = np.maximum(told - model.black, 0)
-        gain = self._local_ratio(self.straight * lit, told * lit, _LIGHT_SIGMA).clip(0.6, 1.6)
+        # Solid ink shows no lighting, so it takes that of its surroundings.
+        lighting = self.white / self._first_white
+        raw = self.straight * spread(lighting, told.shape)
+        gain = (self._local_ratio(raw * lit, told * lit, _LIGHT_SIGMA).clip(0.3, 2.5) / lighting).clip(0.6, 1.6)
         residual = told - self.straight / spread(gain, told.shape)
         slopes = (cv2.Sobel(told, -1, *order, ksize=1) for order in ((1, 0), (0, 1)))
         across, down = (self._local_ratio(residual * s, s * s, _TIMING_SIGMA).clip(-0.3, 0.3) for s in slopes)
         self.grid = displace(self.grid, across, down)
-        self.white = np.clip(self.white * gain, 0.3 * self._first_white, 2.5 * self._first_white)
+        self.white = self.white * gain
         self.straight = self._sample()
 
     def _local_ratio(self, total: np.ndarray, weight: np.ndarray, sigma: float) -> np.ndarray:
@@ -95,21 +98,22 @@ def read_cells(
 ) -> Reading:
     """Decide the cells from the scan. Only `usable` cells are learnt from.
 
-    `guide` holds true cells where `guided` is set. They train the first equaliser, and steer the grid for
-    `guided_rounds`. After that the reading learns from its own decisions, so a guide never decides a cell.
+    `guide` holds the expected cells where `guided` is set. They train the first equaliser and steer the grid: a
+    frame's cells all along, and a whole reference for `guided_rounds` only. Every decision is made from the scan.
     """
     estimate = _Estimate(region, grid, np.maximum(white, 8), usable)
     paper = (guide > 0).astype(np.float32)
-    cells = choose(guided & usable, _TRAINING_CELLS)
+    cells = estimate.training_cells(paper, guided)
     for _ in range(guided_rounds):
         estimate.adjust(paper, cells)
     reading = estimate.equalise(paper, cells)
+    fixed = guided & (not guided_rounds)
 
     def expected_errors(reading: Reading) -> float:
         return cv2.mean(reading.doubt, usable.view(np.uint8))[0]
 
     def learn(reading: Reading) -> tuple[np.ndarray, np.ndarray]:
-        paper = (reading.margin > 0).astype(np.float32)
+        paper = np.where(fixed, guide > 0, reading.margin > 0).astype(np.float32)
         cells = estimate.training_cells(paper)
         estimate.adjust(paper, cells)
         return paper, cells

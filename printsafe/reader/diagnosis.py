@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
 from printsafe.frame.layout import Box
@@ -24,15 +23,15 @@ class Quality:
     """`estimated_error_rate` comes from the cells' margins, and `frame_error_rate` from the frame's known cells."""
 
     estimated_error_rate: float
-    frame_error_rate: float
+    frame_error_rate: float | None
     pixels_per_cell: float
     contrast: float
 
 
-def measure_quality(reading: Reading, share: Box, wrong: np.ndarray, known: np.ndarray) -> Quality:
+def measure_quality(reading: Reading, share: Box, ring_misread: np.ndarray | None) -> Quality:
     return Quality(
         estimated_error_rate=float(reading.doubt[share.slices].mean()),
-        frame_error_rate=float(wrong[known].sum() / max(1, known.sum())),
+        frame_error_rate=None if ring_misread is None else float(ring_misread.sum() / max(1, ring_misread.size)),
         pixels_per_cell=min(cell_pixels(reading.grid)),
         contrast=reading.contrast,
     )
@@ -40,13 +39,17 @@ def measure_quality(reading: Reading, share: Box, wrong: np.ndarray, known: np.n
 
 def diagnose(frame: Frame, page_shape: tuple[int, ...], quality: Quality | None) -> str | None:
     """Why this seal cannot be read and what to do, or None if it can."""
-    if edge := _cut_edge(frame, page_shape):
-        return f"{edge} edge cut off; scan again with the whole seal in view"
+    if problem := cut_edge(frame.outline(frame.header.layout.share_box), page_shape):
+        return problem
     if quality is None or frame.coverage < 0.55:
         return "much of the frame is hidden or washed out; lay the page flat, uncover the seal and scan again"
-    if max(quality.estimated_error_rate, quality.frame_error_rate / 2) > _WORST_ERROR_RATE:
-        return advice(quality, frame.header.cell_mm)
-    return None
+    return poor_reading(quality, frame.header.cell_mm)
+
+
+def poor_reading(quality: Quality, cell_mm: float | None = None) -> str | None:
+    """What to say if too many cells are likely to be wrong."""
+    poor = max(quality.estimated_error_rate, (quality.frame_error_rate or 0) / 2) > _WORST_ERROR_RATE
+    return advice(quality, cell_mm) if poor else None
 
 
 def advice(quality: Quality, cell_mm: float | None = None) -> str:
@@ -70,12 +73,8 @@ def explain_glimpse(glimpses: list[Glimpse]) -> str:
     return "a seal's frame is blurred, cut off or damaged; scan it again, whole and in focus"
 
 
-def _cut_edge(frame: Frame, page_shape: tuple[int, ...]) -> str | None:
-    """The edge of the picture that cuts into the share, if one does."""
-    layout = frame.header.layout
-    x, y, width, height = np.array(layout.share_box) / layout.module_cells
-    outline = np.array([[[x, y], [x + width, y], [x + width, y + height], [x, y + height]]])
-    corners = cv2.perspectiveTransform(outline, frame.homography)[0]
+def cut_edge(corners: np.ndarray, page_shape: tuple[int, ...]) -> str | None:
+    """What to say if an edge of the picture cuts into the cells between these corners."""
     over = {
         "left": -corners[:, 0].min(),
         "right": corners[:, 0].max() - page_shape[1],
@@ -83,4 +82,4 @@ def _cut_edge(frame: Frame, page_shape: tuple[int, ...]) -> str | None:
         "bottom": corners[:, 1].max() - page_shape[0],
     }
     edge = max(over, key=lambda name: over[name])
-    return edge if over[edge] > 0 else None
+    return f"{edge} edge cut off; scan again with the whole seal in view" if over[edge] > 0 else None

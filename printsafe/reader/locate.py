@@ -7,7 +7,7 @@ import numpy as np
 
 from printsafe.errors import UnreadableError
 from printsafe.frame.header import Header
-from printsafe.frame.layout import BAND, FINDER
+from printsafe.frame.layout import BAND, FINDER, Box
 from printsafe.reader.band import follow_band, read_header, sides_from
 from printsafe.reader.finders import find_rings, fit_finder
 from printsafe.reader.pyramid import build_pyramid, scale, unit_length
@@ -30,9 +30,14 @@ class Frame:
     @property
     def corners(self) -> np.ndarray:
         """Clockwise from the seal's own top left."""
-        rows, columns = self.header.layout.modules
-        outline = np.array([[[0, 0], [columns, 0], [columns, rows], [0, rows]]], float)
-        return cv2.perspectiveTransform(outline, self.homography)[0]
+        rows, columns = self.header.layout.shape
+        return self.outline(Box(0, 0, columns, rows))
+
+    def outline(self, box: Box) -> np.ndarray:
+        """Roughly where the corners of a box of cells lie in the scan."""
+        x, y, width, height = np.array(box) / self.header.layout.module_cells
+        corners = np.array([[[x, y], [x + width, y], [x + width, y + height], [x, y + height]]])
+        return cv2.perspectiveTransform(corners, self.homography)[0]
 
     def seen_cells(self) -> np.ndarray:
         """True for the seal's cells in and beside the parts of the band that were found."""

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from printsafe.frame.header import Header
-from printsafe.frame.layout import BAND
-from printsafe.frame.pattern import frame_cells
+from printsafe.frame.pattern import frame_cells, ring_cells
 from printsafe.reader import clock
 from printsafe.reader.dense import Reading, read_cells
 from printsafe.reader.diagnosis import Quality, diagnose, explain_glimpse, measure_quality
@@ -63,19 +62,14 @@ def read_frame(pixels: np.ndarray, frame: Frame) -> Seal:
     if frame.coverage < _LEAST_COVERAGE:
         return Seal(diagnose(frame, pixels.shape, None), header, frame.corners)
     guide, known = frame_cells(header)
-    ring = np.zeros_like(known)
-    inside = slice(BAND * layout.module_cells, -BAND * layout.module_cells)
-    ring[inside, inside] = known[inside, inside]
+    ring = ring_cells(layout)
 
     grid, white = frame_grid(frame)
     region = Region(pixels, grid)
-    seen = frame.seen_cells()
-    usable = on_page(grid, pixels.shape) & (seen | ~known)
+    usable = on_page(grid, pixels.shape) & (frame.seen_cells() | ~known)
     if layout.patch_box:
         usable[layout.patch_box.slices] = False
     grid = displace(grid, *clock.clock_offsets(region.sample(grid, clock.PER_CELL), known & usable))
-    guided = ring.copy()
-    guided[::3, ::3] = known[::3, ::3]  # a little of the band, to show the equaliser solid ink and paper
-    reading = read_cells(region, grid, white, usable=usable, guide=guide, guided=guided)
-    quality = measure_quality(reading, layout.share_box, (reading.margin > 0) != (guide > 0), ring & usable)
+    reading = read_cells(region, grid, white, usable=usable, guide=guide, guided=known)
+    quality = measure_quality(reading, layout.share_box, ((reading.margin > 0) != (guide > 0))[ring & usable])
     return Seal(diagnose(frame, pixels.shape, quality), header, frame.corners, reading, quality)

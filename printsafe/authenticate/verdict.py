@@ -1,0 +1,122 @@
+"""Compare the cells that were read with those that were issued. docs/verifying.md states the basis."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from printsafe.authenticate.evidence import chance_disagreement
+from printsafe.authenticate.issued import Issued
+from printsafe.authenticate.slips import align_islands, best_shift
+from printsafe.authenticate.tiles import failed_tiles, noise_limit, outline
+from printsafe.frame.layout import Box
+from printsafe.frame.pattern import frame_cells, ring_cells
+from printsafe.halftone.scores import cb_cdr, cdr, decode
+from printsafe.reader.diagnosis import advice
+from printsafe.reader.fields import blur
+from printsafe.reader.seals import Seal
+
+_STRAY_RATE = 0.002  # toner specks and voids, which read as sure cells
+_DOUBT_FACTOR = 5  # real errors have longer tails than the reader's estimate
+_TILE_EXCUSE = 0.25  # the most of a tile's chance disagreement that noise may excuse in a match
+_WHOLE_EXCUSE = 0.08  # the same for the whole share
+_FAINT_CONTRAST = 0.3
+_LEAST_SLIP = 64 * 64  # cells
+_CONTEXT = np.array([[0, 1, 0], [1, 5, 1], [0, 1, 0]], np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    """`changed` is in the share's cells. `shown` is the revealed mark, and `wrong` marks the cells that differ."""
+
+    verdict: str
+    reason: str
+    cell_error_rate: float | None = None
+    chance_error_rate: float | None = None
+    cdr: float | None = None
+    cb_cdr: float | None = None
+    changed: tuple[Box, ...] = ()
+    shown: np.ndarray | None = None
+    wrong: np.ndarray | None = None
+
+
+def judge(seal: Seal, issued: Issued | None) -> Judgement:
+    """The verdict on a seal, given what was issued; None means that its id is not in the register."""
+    header, read = seal.header, seal.cells
+    if header is None or read is None or issued is None or read.shape != issued.share1.shape:
+        return Judgement(*_without_cells(seal, issued))
+    own, other = (issued.share1, issued.share2) if header.share == 1 else (issued.share2, issued.share1)
+    chance = chance_disagreement(own)
+    read = align_islands(read, own, chance)
+    shown, wrong = decode(read, other, issued.decode), read != own
+    scored = Judgement(
+        "", "", float(wrong.mean()), float(chance.mean()), cdr(shown, issued.mark), cb_cdr(shown, issued.mark),
+        shown=shown, wrong=wrong,
+    )  # fmt: skip
+    if seal.problem or issued.revoked or (header.id, header.layout) != (issued.id, issued.layout):
+        verdict, reason = _without_cells(seal, issued)
+        return replace(scored, verdict=verdict, reason=reason)
+    verdict, reason, changed = _compare(seal, read, own, chance)
+    return replace(scored, verdict=verdict, reason=reason, changed=tuple(changed))
+
+
+def _without_cells(seal: Seal, issued: Issued | None) -> tuple[str, str]:
+    """The verdict when the scan or the frame settles the matter."""
+    if seal.problem or seal.header is None:
+        return "unreadable", str(seal.problem)
+    if issued is None:
+        return "unknown", "the register has no such seal; check that your copy of it is up to date"
+    if seal.header.id != issued.id:
+        return "mismatch", f"this is another seal than the job's, which is {issued.id}"
+    if issued.revoked:
+        return "revoked", issued.revoked
+    return "mismatch", "the frame has this seal's id, but not the size that was issued"
+
+
+def _compare(seal: Seal, read: np.ndarray, own: np.ndarray, chance: np.ndarray) -> tuple[str, str, list[Box]]:
+    """Noise is given little benefit of the doubt for a match, and all of it against an accusation."""
+    assert seal.header and seal.quality
+    wrong, noise = read != own, _noise(seal, own)
+    tally = f"{wrong.mean():.2%} of cells differ, where tone alone would leave {chance.mean():.0%}"
+    excused = np.minimum(blur(noise, 3), _STRAY_RATE + _TILE_EXCUSE * chance)
+    doubtful = failed_tiles(wrong, own, excused, chance)
+    if not doubtful.any() and wrong.sum() <= min(noise_limit(excused.sum()) + 32, _WHOLE_EXCUSE * chance.sum()):
+        return "match", f"{tally}, and every tile is within the scan's noise", []
+
+    # Spread ink can close a lone paper cell without trace when cells are this fine.
+    sure = wrong & (_contexts(own) != 5) if seal.quality.contrast < _FAINT_CONTRAST else wrong
+    failed = failed_tiles(sure, own, noise, chance)
+    changed = outline(wrong, failed)
+    if any(box.width * box.height >= _LEAST_SLIP and _slipped(read, own, box, failed) for box in changed):
+        return "unreadable", "the cells could not be counted across a bend; flatten the page and scan again", []
+    everywhere = not changed and sure.sum() > noise_limit(noise.sum()) + 72
+    if everywhere or (changed and max(chance[failed].sum() / 0.7, wrong.sum() / 0.5) > chance.sum()):
+        return "mismatch", f"{tally}, on a scan good enough to tell", []
+    if changed:
+        places = "1 place" if len(changed) == 1 else f"{len(changed)} places"
+        return "altered", f"the cells are those issued, except in {places}", changed
+    if doubtful.any() and doubtful.mean() < 0.3:
+        return "unreadable", "part of the seal is too unclear to judge; clean and flatten it, and scan again", []
+    return "unreadable", advice(seal.quality, seal.header.cell_mm), []
+
+
+def _slipped(read: np.ndarray, own: np.ndarray, box: Box, failed: np.ndarray) -> bool:
+    densely_wrong = blur((read != own).astype(np.float32), 3) > 0.03
+    return best_shift(read, own, box, (failed & densely_wrong)[box.slices]) is not None
+
+
+def _contexts(cells: np.ndarray) -> np.ndarray:
+    """For each cell, its count of paper neighbours, plus 5 if it is paper itself."""
+    return cv2.filter2D((cells > 0).view(np.uint8), -1, _CONTEXT)
+
+
+def _noise(seal: Seal, own: np.ndarray) -> np.ndarray:
+    """Each cell's chance of being misread, from its margin and from how like cells fared in the frame's ring."""
+    assert seal.header and seal.reading
+    frame, _ = frame_cells(seal.header)
+    ring = ring_cells(seal.header.layout) & seal.reading.usable
+    contexts, misread = _contexts(frame)[ring], ((seal.reading.margin > 0) != (frame > 0))[ring]
+    rates = np.bincount(contexts, misread, 10) / (np.bincount(contexts, minlength=10) + 1)
+    # Damage to the ring raises every rate alike, and says nothing of the share.
+    rates = np.maximum(rates - np.median(rates), 0) + min(np.median(rates), _STRAY_RATE)
+    return _STRAY_RATE + 2 * rates.astype(np.float32)[_contexts(own)] + _DOUBT_FACTOR * seal.share(seal.reading.doubt)
