@@ -64,6 +64,13 @@ def weights(value: ArrayLike, name: str) -> np.ndarray:
     return np.ascontiguousarray(array, np.float32)
 
 
+def distortion(value: ArrayLike | None) -> np.ndarray:
+    """One share's Δu, as float32."""
+    if value is None:
+        raise InputError("this pair holds no distortion; embed it with distortion=True")
+    return _plane(value, "distortion").astype(np.float32, copy=False)
+
+
 def same_shape(**arrays: np.ndarray | None) -> None:
     """Refuse arrays that differ in shape from the first. None stands for one that was not given."""
     (first, shape), *others = ((name, array.shape) for name, array in arrays.items() if array is not None)

@@ -23,7 +23,7 @@ _CELLS_A_THREAD = 1 << 19  # below this, starting a thread costs about what it s
 _CACHE_FAULTS = (OSError, EOFError, pickle.UnpicklingError)
 
 # No fastmath: it would let the cells depend on the processor. numpy's error model makes x / 0 infinite, which the
-# engine relies on, and leaves loops free of the checks that stop vectorising. The kernels allocate nothing, and
+# engine relies on, and raises nothing. The kernels allocate nothing, and
 # without numba's runtime they count no references either.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
@@ -63,7 +63,7 @@ class _Cache(FunctionCache):
 @functools.cache
 def _source_digest() -> str:
     sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    return hashlib.sha256(b"".join(source for source in sources if b"halftone.compiled" in source)).hexdigest()
+    return hashlib.sha256(b"".join(sources)).hexdigest()
 
 
 def _open_cache(function: Callable[..., Any]) -> _Cache:

@@ -1,6 +1,5 @@
 """Two covers and a mark in, two halftone shares out."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,9 +13,9 @@ from printsafe.halftone.masks import NVF_DEPTH
 from printsafe.halftone.methods import SETTINGS, Method
 from printsafe.halftone.names import DECODINGS, KERNELS, METHODS
 from printsafe.halftone.problem import Costs, Problem
+from printsafe.halftone.refine import refine
+from printsafe.halftone.target import weakest
 from printsafe.halftone.variance import UNIFORM, Weights, given_weights, variance_weights
-
-_MOST_STRENGTH = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +73,8 @@ def embed(
             goes into `share1`, at a higher default strength.
         target_cb_cdr: In place of `strength`: use the least strength that reaches this CB-CDR, and raise InputError
             if none does. `Pair.strength` says which it was.
-        force_white: Make the shares agree wherever the mark is white. None does so for dhced, dhdced and cadeed-ni
-            when the covers are equal and no share is fixed.
+        force_white: Make the shares agree wherever the mark is white. None does so for dhced, dhdced, cadeed-ni
+            and refined when the covers are equal and no share is fixed.
         p, alpha, beta: General CaDEED's norm (0.5 to 8) and its weights on the mark and on the expected picture.
             A `beta` of None is 0 for seed and deed, and 1 for the rest.
         mask1, mask2: The cost of distortion at each cell of a share (M), in place of the method's own.
@@ -87,73 +86,66 @@ def embed(
         InputError: A ValueError that names the argument which cannot be used.
     """
     setting = SETTINGS[checks.choice(method, "method", METHODS)]
-    overlay = checks.choice(decode, "decoding", DECODINGS) == "and" and not setting.by_threshold
-    jarvis = checks.choice(kernel, "kernel", KERNELS) == "jarvis"
+    checks.choice(decode, "decoding", DECODINGS)
+    if strength is not None and target_cb_cdr is not None:
+        raise InputError("both a strength and a target CB-CDR were given; give one of them")
+    if distortion and setting.refines:
+        raise InputError("refined moves dots and has no Δu; leave out `distortion`, and judge it by eye PSNR")
     fixed = fixed_share is not None
     cover1, cover2, mark = _pictures(cover1, cover2, mark, fixed_share)
     equal = not fixed and _equal(cover1, cover2)
     nvf_window, if_window = checks.window(nvf_window, "nvf_window"), checks.window(if_window, "if_window")
-    costs = Costs(
-        strength=0.0,
-        p=checks.number(p, "p", 0.5, 8),
-        alpha=checks.number(alpha, "alpha", 0, 1e6),
-        beta=setting.beta if beta is None else checks.number(beta, "beta", 0, 1e6),
-        overlay=overlay,
-        force_white=setting.forces_white and equal if force_white is None else bool(force_white),
-        moves1=setting.both_move or fixed,
-        moves2=not fixed,
-    )
-    alike = equal and mask1 is None and mask2 is None
+    one_tolerance = fixed or (equal and mask1 is None and mask2 is None)
     tolerance1 = _tolerance(cover1, mask1, "mask1", setting, nvf_window)
     problem = Problem(
         cover1=read_only(cover1),
         cover2=read_only(cover2),
         mark=read_only(mark),
         tolerance1=tolerance1,
-        tolerance2=tolerance1 if alike or fixed else _tolerance(cover2, mask2, "mask2", setting, nvf_window),
+        tolerance2=tolerance1 if one_tolerance else _tolerance(cover2, mask2, "mask2", setting, nvf_window),
+        one_tolerance=one_tolerance,
         importance=_importance(mark, importance, setting, if_window),
-        equal_covers=alike or fixed,
-        costs=costs,
-        jarvis=jarvis,
+        costs=Costs(
+            strength=0.0,
+            p=checks.number(p, "p", 0.5, 8),
+            alpha=checks.number(alpha, "alpha", 0, 1e6),
+            beta=setting.beta if beta is None else checks.number(beta, "beta", 0, 1e6),
+            # Against a fixed share, seeking agreement gives the better AND picture too: it keeps the tones in balance.
+            overlay=decode == "and" and not (setting.by_threshold or fixed),
+            force_white=setting.forces_white and equal if force_white is None else bool(force_white),
+            moves1=setting.both_move or fixed,
+            moves2=not fixed,
+        ),
+        jarvis=checks.choice(kernel, "kernel", KERNELS) == "jarvis",
         words=read_only(key_words(key, mark.shape)),
     )
 
-    def attempt(strength: float) -> Pair:
-        weight = (strength / 255) ** 2 if setting.by_threshold else strength
-        out = diffuse(problem._replace(costs=costs._replace(strength=weight)), distortion=bool(distortion))
-        return Pair(out.share1, out.share2, strength, *(out[2:] if distortion else ()))
+    def attempt(strength: float) -> tuple[float, Pair]:
+        pair = _solve(problem, setting, strength, distortion)
+        return scores.cb_cdr(scores.decode(pair.share1, pair.share2, decode), mark), pair
 
-    if target_cb_cdr is None:
-        return attempt(setting.strength if strength is None else checks.number(strength, "strength", 0, _MOST_STRENGTH))
-    if strength is not None:
-        raise InputError("both a strength and a target CB-CDR were given; give one of them")
-    target = checks.number(target_cb_cdr, "target CB-CDR", 0, 1)
-    return _weakest(
-        attempt,
-        lambda pair: scores.cb_cdr(scores.decode(pair.share1, pair.share2, decode), mark),
-        target,
-        setting.strength,
-    )
+    if target_cb_cdr is not None:
+        return weakest(attempt, checks.number(target_cb_cdr, "target CB-CDR", 0, 1), *setting.strength_range)
+    if strength is None:
+        strength = setting.fixed_strength if fixed else setting.strength
+    return _solve(problem, setting, checks.number(strength, "strength", 0, 1e6), distortion)
 
 
 def dither(cover: np.ndarray, kernel: str = "floyd-steinberg", key: Key | None = None) -> np.ndarray:
-    """A plain error-diffused halftone of the cover, with no mark."""
+    """A plain error-diffused halftone of the cover, with no mark. With a key it can serve as a fixed share."""
     cover = checks.picture(cover, "cover")
     return embed(cover, None, np.full_like(cover, 255), "deed", 0, kernel=kernel, key=key).share1
 
 
-def _weakest(attempt: Callable[[float], Pair], score: Callable[[Pair], float], target: float, start: float) -> Pair:
-    low, high = start / 1e4, start * 1e4
-    best = attempt(high)
-    if score(best) < target:
-        raise InputError(f"a CB-CDR of {target:g} is out of reach with these covers; ask for less")
-    while high > 1.02 * low:
-        pair = attempt((low * high) ** 0.5)
-        if score(pair) >= target:
-            best, high = pair, pair.strength
-        else:
-            low = pair.strength
-    return best
+def _solve(problem: Problem, setting: Method, strength: float, distortion: bool) -> Pair:
+    weight = (strength / 255) ** 2 if setting.by_threshold else strength
+    problem = problem._replace(costs=problem.costs._replace(strength=weight))
+    out = diffuse(problem, distortion=distortion)
+    if setting.refines:
+        refine(problem, out.share1, out.share2)
+    if distortion:
+        return Pair(out.share1, out.share2, strength, out.moved1, out.moved2)
+    return Pair(out.share1, out.share2, strength)
 
 
 def _pictures(

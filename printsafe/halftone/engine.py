@@ -8,47 +8,26 @@ import threading
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import float32, int32, uint8, uint32, uint64
 
+from printsafe.halftone import lanes
 from printsafe.halftone.compiled import helper, kernel, run_all, thread_count
-from printsafe.halftone.lanes import (
-    AGREE,
-    BOTH_WHITE,
-    CELLS,
-    DIFFER,
-    LANES,
-    MOVED1,
-    MOVED2,
-    MUST_AGREE,
-    PLANES,
-    PRICE1,
-    PRICE2,
-    SHIFT1,
-    SHIFT2,
-    SOME_INK,
-    STEPS,
-    TONE1,
-    TONE2,
-    WISH,
-    transpose,
-)
+from printsafe.halftone.lanes import LANES, PLANES, STEPS
+from printsafe.halftone.memory import load, store, store_clipped, transpose_square
 from printsafe.halftone.prices import fill_tile
 from printsafe.halftone.problem import Problem
-from printsafe.halftone.variance import SUMS_SHAPE
+from printsafe.halftone.vectors import WIDTH, negate, ramp, where
 
 _PAST = 8  # steps that Jarvis reaches back: two rows up and two columns left
 _ABOVE = 16  # lanes kept before a band's own. Two hold the band above; the rest keep stores aligned
 _STRIP_ROWS = 4 * LANES
-_TURN_STEPS = 4 * STEPS  # what a thread does between looks at the strip above
+_TURN_STEPS = 8 * STEPS  # what a thread does between looks at the strip above
 
-# One thread's working memory. As a record it has constant shapes at constant offsets, from which the compiler proves
-# that the planes do not overlap.
+# One thread's working memory. As a record, its shapes are constants to the compiler.
 _SCRATCH = np.dtype(
     [
         ("rows", np.float32, (PLANES, LANES, STEPS)),
         ("steps", np.float32, (PLANES, STEPS, LANES)),
         ("errors", np.float32, (2, _PAST + STEPS, _ABOVE + LANES)),
-        ("sums", np.uint32, SUMS_SHAPE),
     ],
     align=True,
 )
@@ -106,102 +85,106 @@ def _diffuse_bands(
 ) -> None:
     """One turn of one strip. `recent` keeps each band's last errors from one tile to the next."""
     width = problem.mark.shape[1]
-    rows, steps, errors, sums = scratch[0].rows, scratch[0].steps, scratch[0].errors, scratch[0].sums
+    rows, steps, errors = scratch[0].rows, scratch[0].steps, scratch[0].errors
     for band_top in range(top, bottom, LANES):
         past = recent[(band_top - top) // LANES]
         for step in range(first, first + _TURN_STEPS, STEPS):
             if step + STEPS <= skew * band_top - _PAST or step >= width + skew * (band_top + LANES):
                 continue
-            fill_tile(problem, band_top, step, skew, rows, sums)
-            for plane in range(SHIFT2 + 1 if problem.words.size else SHIFT1):
-                transpose(rows[plane], steps[plane])
-            _take_errors(errors, past, handover[step:])
-            _diffuse_tile(steps, errors, step - skew * band_top, width, problem.jarvis)
-            _leave_errors(errors, past, handover[step:])
-            for plane in range(CELLS, PLANES if out.moved1.size else MOVED1):
-                transpose(steps[plane], rows[plane])
+            fill_tile(problem, band_top, step, skew, rows)
+            _transpose(rows, steps, lanes.TONE1, lanes.CELLS1 if problem.words.size else lanes.SHIFT1)
+            _take_errors(errors, past, handover, step)
+            _diffuse_tile(steps, errors, step - skew * band_top, skew, width)
+            _leave_errors(errors, past, handover, step)
+            _transpose(steps, rows, lanes.CELLS1, PLANES if out.moved1.size else lanes.MOVED1)
             _store_tile(rows, band_top, step, skew, out)
 
 
 @helper
-def _take_errors(errors: Any, past: Any, handover: Any) -> None:
-    for share in range(2):
-        for step in range(_PAST):
-            for lane in range(_ABOVE + LANES):
-                errors[share, step, lane] = past[share, step, lane]
-        for step in range(STEPS):
-            for row in range(2):
-                errors[share, _PAST + step, _ABOVE - 2 + row] = handover[step, share, row]
+def _transpose(source: Any, target: Any, first_plane: int, end_plane: int) -> None:
+    for plane in range(first_plane, end_plane):
+        for row in range(0, source.shape[1], WIDTH):
+            for column in range(0, source.shape[2], WIDTH):
+                transpose_square(source, (plane, row, column), target, (plane, column, row))
 
 
 @helper
-def _leave_errors(errors: Any, past: Any, handover: Any) -> None:
+def _take_errors(errors: Any, past: Any, handover: Any, first: int) -> None:
     for share in range(2):
         for step in range(_PAST):
-            for lane in range(_ABOVE + LANES):
-                past[share, step, lane] = errors[share, STEPS + step, lane]
+            for lane in range(0, _ABOVE + LANES, WIDTH):
+                store(errors, (share, step, lane), load(past, (share, step, lane)))
         for step in range(STEPS):
             for row in range(2):
-                handover[step, share, row] = errors[share, _PAST + step, _ABOVE + LANES - 2 + row]
+                errors[share, _PAST + step, _ABOVE - 2 + row] = handover[first + step, share, row]
 
 
 @helper
-def _diffuse_tile(steps: Any, errors: Any, column: int, width: int, jarvis: bool) -> None:
-    """`column` is where the tile's first lane starts. Cells beside the picture pass on no error."""
+def _leave_errors(errors: Any, past: Any, handover: Any, first: int) -> None:
+    for share in range(2):
+        for step in range(_PAST):
+            for lane in range(0, _ABOVE + LANES, WIDTH):
+                store(past, (share, step, lane), load(errors, (share, STEPS + step, lane)))
+        for step in range(STEPS):
+            for row in range(2):
+                handover[first + step, share, row] = errors[share, _PAST + step, _ABOVE + LANES - 2 + row]
+
+
+@helper
+def _diffuse_tile(steps: Any, errors: Any, first_column: int, skew: int, width: int) -> None:
+    """`first_column` is where the tile's top row starts. Cells beside the picture pass on no error."""
     for step in range(STEPS):
-        if jarvis:
-            for lane in range(LANES):
-                u1 = steps[TONE1, step, lane] + _jarvis(errors, 0, _PAST + step, _ABOVE + lane)
-                u2 = steps[TONE2, step, lane] + _jarvis(errors, 1, _PAST + step, _ABOVE + lane)
-                _decide(steps, errors, step, lane, u1, u2, uint32(column + step - 3 * lane) < uint32(width))
-        else:
-            for lane in range(LANES):
-                u1 = steps[TONE1, step, lane] + _floyd_steinberg(errors, 0, _PAST + step, _ABOVE + lane)
-                u2 = steps[TONE2, step, lane] + _floyd_steinberg(errors, 1, _PAST + step, _ABOVE + lane)
-                _decide(steps, errors, step, lane, u1, u2, uint32(column + step - 2 * lane) < uint32(width))
+        for lane in range(0, LANES, WIDTH):
+            u1 = load(steps, (lanes.TONE1, step, lane)) + _carried(errors, 0, _PAST + step, _ABOVE + lane, skew)
+            u2 = load(steps, (lanes.TONE2, step, lane)) + _carried(errors, 1, _PAST + step, _ABOVE + lane, skew)
+            over1, over2 = u1 - load(steps, (lanes.SHIFT1, step, lane)), u2 - load(steps, (lanes.SHIFT2, step, lane))
+            flip1, flip2 = _choose_flips(steps, step, lane, over1, over2)
+            white1, white2 = (over1 >= 0) ^ flip1, (over2 >= 0) ^ flip2
+            # The least distortion takes u to the threshold, and it stays in the picture.
+            moved1, moved2 = where(flip1, 0 - over1, 0), where(flip2, 0 - over2, 0)
+            column = first_column + step - skew * lane
+            inside = (column >= skew * ramp()) & (column - width < skew * ramp())
+            store(errors, (0, _PAST + step, _ABOVE + lane), where(inside, u1 + moved1 - where(white1, 127, -128), 0))
+            store(errors, (1, _PAST + step, _ABOVE + lane), where(inside, u2 + moved2 - where(white2, 127, -128), 0))
+            store(steps, (lanes.CELLS1, step, lane), where(white1, 255, 0))
+            store(steps, (lanes.CELLS2, step, lane), where(white2, 255, 0))
+            store(steps, (lanes.MOVED1, step, lane), moved1)
+            store(steps, (lanes.MOVED2, step, lane), moved2)
 
 
 @helper
-def _floyd_steinberg(errors: Any, share: int, step: int, lane: int) -> Any:
-    e, up = errors[share], lane - 1
-    above = e[step - 3, up] + float32(5) * e[step - 2, up] + float32(3) * e[step - 1, up]
-    return (above + float32(7) * e[step - 1, lane]) * float32(1 / 16)
+def _carried(errors: Any, share: int, step: int, lane: int, skew: int) -> Any:
+    """The error that reaches each cell: by Floyd-Steinberg for a skew of 2, and by Jarvis for 3."""
+
+    def past(steps_back: int, rows_up: int) -> Any:
+        return load(errors, (share, step - steps_back, lane - rows_up))
+
+    if skew == 2:
+        return (past(3, 1) + 5 * past(2, 1) + 7 * past(1, 0) + 3 * past(1, 1)) * (1 / 16)
+    ones = past(8, 2) + past(4, 2)
+    threes = past(7, 2) + past(5, 2) + past(5, 1) + past(1, 1)
+    fives = past(6, 2) + past(4, 1) + past(2, 1) + past(2, 0)
+    sevens = past(3, 1) + past(1, 0)
+    return (ones + 5 * fives + 7 * sevens + 3 * threes) * (1 / 48)
 
 
 @helper
-def _jarvis(errors: Any, share: int, step: int, lane: int) -> Any:
-    e, up, far = errors[share], lane - 1, lane - 2
-    ones = e[step - 8, far] + e[step - 4, far]
-    threes = e[step - 7, far] + e[step - 5, far] + e[step - 5, up] + e[step - 1, up]
-    fives = e[step - 6, far] + e[step - 4, up] + e[step - 2, up] + e[step - 2, lane]
-    sevens = e[step - 3, up] + e[step - 1, lane]
-    return (ones + float32(3) * threes + float32(5) * fives + float32(7) * sevens) * float32(1 / 48)
-
-
-@helper
-def _decide(steps: Any, errors: Any, step: int, lane: int, u1: Any, u2: Any, inside: bool) -> None:
-    """Choose one cell of each share: as error diffusion has them, or with the cheaper one flipped. u is less 128."""
-    over1, over2 = u1 - steps[SHIFT1, step, lane], u2 - steps[SHIFT2, step, lane]
+def _choose_flips(steps: Any, step: int, lane: int, over1: Any, over2: Any) -> Any:
+    """Flip neither cell, or the cheaper of those that would grant the wish. `over` is u less the threshold."""
     white1, white2 = over1 >= 0, over2 >= 0
-    wish = steps[WISH, step, lane]
-    agree = (white1 != white2) & ((wish == float32(AGREE)) | (wish == float32(MUST_AGREE)))
-    part = (white1 == white2) & ((wish == float32(DIFFER)) | (white1 & (wish == float32(SOME_INK))))
-    lighten = (white1 != white2) & (wish == float32(BOTH_WHITE))
-    cost1, cost2 = steps[PRICE1, step, lane] * over1 * over1, steps[PRICE2, step, lane] * over2 * over2
-    limit = float32(np.inf) if wish == float32(MUST_AGREE) else float32(1)
-    may1 = (agree | part | (lighten & white2)) & (cost1 < limit)
-    may2 = (agree | part | (lighten & white1)) & (cost2 < limit)
-    flip1 = may1 & ((cost1 < cost2) | (not may2))
-    flip2 = may2 & (not flip1)
-    white1, white2 = white1 != flip1, white2 != flip2
-    # The least distortion takes u to the threshold, and it stays in the picture.
-    moved1, moved2 = -over1 if flip1 else float32(0), -over2 if flip2 else float32(0)
-    error1 = u1 + moved1 - (float32(127) if white1 else float32(-128))
-    error2 = u2 + moved2 - (float32(127) if white2 else float32(-128))
-    errors[0, _PAST + step, _ABOVE + lane] = error1 if inside else float32(0)
-    errors[1, _PAST + step, _ABOVE + lane] = error2 if inside else float32(0)
-    steps[CELLS, step, lane] = (float32(1) if white1 else float32(0)) + (float32(2) if white2 else float32(0))
-    steps[MOVED1, step, lane], steps[MOVED2, step, lane] = moved1, moved2
+    differ = white1 ^ white2
+    wish = load(steps, (lanes.WISH, step, lane))
+    forced = wish == lanes.MUST_AGREE
+    join = differ & (forced | (wish == lanes.AGREE))
+    part = negate(differ) & ((wish == lanes.DIFFER) | (white1 & (wish == lanes.SOME_INK)))
+    lighten = differ & (wish == lanes.BOTH_WHITE)
+    cost1 = load(steps, (lanes.PRICE1, step, lane)) * over1 * over1
+    cost2 = load(steps, (lanes.PRICE2, step, lane)) * over2 * over2
+    limit = where(forced, np.inf, 1)
+    may1 = (join | part | (lighten & white2)) & (cost1 < limit)
+    may2 = (join | part | (lighten & white1)) & (cost2 < limit)
+    flip1 = may1 & ((cost1 < cost2) | negate(may2))
+    return flip1, may2 & negate(flip1)
 
 
 @helper
@@ -209,13 +192,11 @@ def _store_tile(rows: Any, top: int, first_step: int, skew: int, out: Any) -> No
     height, width = out.share1.shape
     for lane in range(min(LANES, height - top)):
         row = top + lane
-        column = first_step - skew * row
-        left, right = max(column, 0), min(column + STEPS, width)
-        start, at, count = uint64(left - column), uint64(left), uint64(max(right - left, 0))
-        for k in range(count):
-            cells = int32(rows[CELLS, lane, start + k])
-            out.share1[row, at + k], out.share2[row, at + k] = uint8(-(cells & 1)), uint8(-(cells >> 1))
-        if out.moved1.size:
-            for k in range(count):
-                out.moved1[row, at + k] = rows[MOVED1, lane, start + k]
-                out.moved2[row, at + k] = rows[MOVED2, lane, start + k]
+        for step in range(0, STEPS, WIDTH):
+            column = first_step + step - skew * row
+            if -WIDTH < column < width:
+                store_clipped(out.share1, (row, column), load(rows, (lanes.CELLS1, lane, step)))
+                store_clipped(out.share2, (row, column), load(rows, (lanes.CELLS2, lane, step)))
+                if out.moved1.size:
+                    store_clipped(out.moved1, (row, column), load(rows, (lanes.MOVED1, lane, step)))
+                    store_clipped(out.moved2, (row, column), load(rows, (lanes.MOVED2, lane, step)))

@@ -28,8 +28,8 @@ class Problem(NamedTuple):
     mark: np.ndarray
     tolerance1: Weights  # 1 / m
     tolerance2: Weights
+    one_tolerance: bool  # the second need not be worked out
     importance: Weights  # ψ
-    equal_covers: bool  # and equal tolerances
     costs: Costs
     jarvis: bool
     words: np.ndarray  # from the key
