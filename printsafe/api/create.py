@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from printsafe.authenticate.evidence import require_evidence
 from printsafe.authenticate.job import require_free, save_job
 from printsafe.authenticate.marks import picture_mark, plan_lettering, text_mark
 from printsafe.authenticate.recipe import plan_recipe
@@ -97,6 +98,7 @@ def create(
     pictures = prepare_pictures(photo, None if cover2 is None else load_picture(cover2), hidden, recipe)
     secret = new_secret(seed)
     issued, used = make_seal(pictures, layout, recipe, secret, values)
+    require_evidence(issued.share1, cover)
 
     shown = scores.decode(issued.share1, issued.share2, issued.decode)
     cdr, cb_cdr = scores.cdr(shown, hidden), scores.cb_cdr(shown, hidden)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from printsafe.authenticate.batch_rows import Row, title
+from printsafe.authenticate.evidence import require_evidence
 from printsafe.authenticate.marks import picture_mark, plan_lettering, text_mark
 from printsafe.authenticate.recipe import Recipe
 from printsafe.authenticate.register_record import Record, pack, unpack
@@ -81,7 +82,7 @@ class Workshop:
 
         self.design.check_fields(row.fields)
         pictures, layout, warnings = self._prepare(row)
-        dither(pictures.cover1)
+        require_evidence(dither(pictures.cover1), row.photo)
         if self.recipe.target_cb_cdr is not None:  # only embedding shows whether it is in reach
             make_seal(pictures, layout, self.recipe, new_secret(), {})
         warnings.update(("tones", warning) for warning in pictures.warnings(row.photo))

@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -99,18 +100,32 @@ def save_job(
         raise InputError(f"{folder}: the fields take over {MAX_RECORD_BYTES:,} bytes; give fewer")
     contents = {"job.json": record, **{f"{name}.png": encode_png(cells) for name, cells in bitmaps.items()}, **files}
     require_free(folder, force=force)
-    with new_folder(folder, replace=force) as draft:
-        for name, data in contents.items():
-            with open(draft / name, "xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-        if force and folder.is_dir():  # keep what the user put in the old job, such as scans
-            shutil.copytree(
-                folder,
-                draft,
-                symlinks=True,
-                dirs_exist_ok=True,
-                ignore=lambda parent, _: list(contents) if Path(parent) == folder else [],
-            )
-        (draft / "job.json").chmod(0o600)
+    absent = [parent for parent in folder.parents if not parent.exists()]
+    try:
+        with new_folder(folder, replace=force) as draft:
+            for name, data in contents.items():
+                _write_through(draft / name, data)
+            if force and folder.is_dir():
+                _keep_extras(folder, draft)
+            draft.chmod(0o700)
+            (draft / "job.json").chmod(0o600)
+    except BaseException:
+        for parent in absent:
+            with suppress(OSError):
+                parent.rmdir()
+        raise
+
+
+def _write_through(path: Path, data: bytes) -> None:
+    with open(path, "xb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _keep_extras(old: Path, new: Path) -> None:
+    """Carry over what the user put in a job that is being replaced, such as scans."""
+    replaced = os.listdir(new)
+    shutil.copytree(
+        old, new, symlinks=True, dirs_exist_ok=True, ignore=lambda parent, _: replaced if Path(parent) == old else []
+    )

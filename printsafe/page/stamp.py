@@ -25,6 +25,8 @@ _LARGEST_PAGE_POINTS = 14_400  # PDF's own limit
 _SURVEY_DPI = 40
 _BLANK = 235  # lighter than this is paper, or a tint
 _PRINTS = 4  # an annotation's flag
+# An object of the wrong kind surfaces from pikepdf as any of these.
+_MALFORMED = (pikepdf.PdfError, pikepdf.PasswordError, AttributeError, LookupError, RuntimeError, TypeError, ValueError)
 
 Rectangle = tuple[float, float, float, float]
 
@@ -188,5 +190,5 @@ def _opened(path: Path) -> Iterator[pikepdf.Pdf]:
         raise
     except OSError as error:
         raise read_error(path, error) from error
-    except (pikepdf.PdfError, pikepdf.PasswordError, AttributeError, IndexError, TypeError, ValueError) as error:
-        raise damaged(path, "PDF") from error  # a wrong kind of object surfaces as any of these
+    except _MALFORMED as error:
+        raise damaged(path, "PDF") from error

@@ -95,6 +95,12 @@ def test_a_dark_cover_warns_and_squeeze_mends_it(tmp_path):
     assert squeezed.warnings == () and squeezed.cb_cdr > plain.cb_cdr + 0.02
 
 
+def test_a_blank_cover_is_refused(tmp_path, cli):
+    blank = save_picture(tmp_path / "blank.png", np.full((50, 50), 255))
+    one_line(cli("create", blank, "--text", "A", "--cells", 128, "-o", tmp_path / "job"), "blank.png", "too little")
+    assert list(tmp_path.iterdir()) == [blank]
+
+
 def test_a_target_score_sets_the_strength(tmp_path):
     made = create(PHOTO, tmp_path / "job", target_cb_cdr=0.88, seed=1, **QUICK)
     assert 0.88 <= made.cb_cdr < 0.89
@@ -179,4 +185,5 @@ def test_a_failed_write_keeps_the_old_job(first, monkeypatch, cli, number):
     before = contents(first.job)
     monkeypatch.setattr(os, "fsync", fail)
     one_line(cli(*WORDS, "-o", first.job, "--force"), first.job, os.strerror(number))
+    one_line(cli(*WORDS, "-o", first.job.parent / "deep" / "job"), os.strerror(number))
     assert contents(first.job) == before and list(first.job.parent.iterdir()) == [first.job]

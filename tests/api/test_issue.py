@@ -17,7 +17,7 @@ from printsafe.authenticate.marks import plan_lettering, text_mark
 from printsafe.authenticate.register import Register
 from printsafe.authenticate.sealing import imprint
 from printsafe.errors import InputError
-from tests.documents import FROZEN, PHOTO, find, page_text, render
+from tests.documents import FROZEN, PHOTO, find, page_text, render, save_picture
 
 QUICK = {"cells": 128, "printer_dpi": 300, "cell_dots": 3}
 
@@ -104,15 +104,17 @@ def test_hostile_names_stay_text_and_stay_in_the_folder(office):
         ("Bo,absent.png,OK", "absent.png"),
         ("Bo,people.csv,OK", "people.csv"),
         ("Bo,photos,OK", "not a file"),
+        ("Bo,blank.png,OK", "too little information"),
         ("Bo,,OK", "no photo"),
         ("Bo,photos/a.png,", "`mark` is empty"),
         ("Bo,photos/a.png,漢", "U\\+6F22"),
         ("漢,photos/a.png,OK", "U\\+6F22"),
         ("B" * 1001 + ",photos/a.png,OK", "limit"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_bad_row_stops_the_batch_before_anything_is_written(office, row, cause):
+    save_picture(office.table.with_name("blank.png"), [[255]])
     office.people(["Ann,photos/a.png,OK", row, "Cy,photos/a.png,OK", row], rest="")
     with pytest.raises(InputError, match=f"line 3: .*{cause}.*also at fault: line 5"):
         office.issue()
