@@ -31,7 +31,9 @@ def failed_tiles(wrong: np.ndarray, issued: np.ndarray, noise: np.ndarray, chanc
         if side == _SPARSE_TILE:
             # A pale or dark tile has too few dots to pass the dust limit. Dust is of one colour; moved dots are not.
             lost = _sums(wrong & (issued > 0), side)
-            centres |= (np.minimum(lost, errors - lost) > limit / 2 + _SPARSE_LEAST) & (errors > _sums(chance, side) / 2)
+            centres |= (np.minimum(lost, errors - lost) > limit / 2 + _SPARSE_LEAST) & (
+                errors > _sums(chance, side) / 2
+            )
         if side == max(_TILES) and failed.any():
             # Large tiles are for thin, wide changes, and would only blur the outline of what is already found.
             centres &= _sums(wrong & ~failed, side) > limit + dust

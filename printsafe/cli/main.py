@@ -9,12 +9,12 @@ from importlib.util import find_spec
 
 from printsafe import __version__
 from printsafe.cli.command import Parser
-from printsafe.cli.output import plain
+from printsafe.cli.output import fail
 from printsafe.errors import PrintsafeError
 
 # Each module has `add_commands(commands)`, and imports what it runs only when it runs.
 _MODULES = (
-    "demo", "create", "simulate", "devices", "read", "verify", "calibrate", "stress", "issue", "register", "enrol",
+    "demo", "create", "simulate", "devices", "read", "verify", "calibrate", "stress", "issue", "register",
 )  # fmt: skip
 
 
@@ -41,18 +41,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         args = build_parser().parse_args(argv)
         return args.run(args)
     except PrintsafeError as error:
-        return _fail(error, error.exit_code)
+        return fail(error, error.exit_code)
     except KeyboardInterrupt:
-        return _fail("interrupted", 130)
+        return fail("interrupted", 130)
     except MemoryError:
-        return _fail("out of memory; close other programs, or use a smaller picture or a lower resolution", 2)
+        return fail("out of memory; close other programs, or use a smaller picture or a lower resolution", 2)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
         return 141
     except OSError as error:
-        return _fail(f"{error.filename or 'output'}: {error.strerror or error}; check the name and the disk", 2)
-
-
-def _fail(message: object, status: int) -> int:
-    print(f"printsafe: {plain(message)}", file=sys.stderr)
-    return status
+        return fail(f"{error.filename or 'output'}: {error.strerror or error}; check the name and the disk", 2)

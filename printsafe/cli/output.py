@@ -24,12 +24,20 @@ def _path_as_text(value: object) -> str:
 
 def emit(args: argparse.Namespace, fields: Any, *lines: str) -> None:
     """Print one result: `fields` (a dict or dataclass) as a line of JSON under `--json`, or else `lines`."""
+    _clear_bar()
     if args.json:
         import msgspec
 
         print(json.dumps(msgspec.to_builtins(fields, enc_hook=_path_as_text)), flush=True)
     else:
         print("\n".join(map(plain, lines)), flush=True)
+
+
+def fail(message: object, status: int) -> int:
+    """Print an error, and return `status`."""
+    _clear_bar()
+    print(f"printsafe: {plain(message)}", file=sys.stderr)
+    return status
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -51,4 +59,9 @@ def progress_bar(label: str) -> Iterator[Progress | None]:
     try:
         yield draw
     finally:
-        print(f"\r{' ' * (len(label) + 48)}\r", end="", file=sys.stderr, flush=True)
+        _clear_bar()
+
+
+def _clear_bar() -> None:
+    if sys.stderr.isatty():
+        print(f"\r{' ' * 70}\r", end="", file=sys.stderr, flush=True)

@@ -4,7 +4,7 @@ import errno
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -81,3 +81,9 @@ def new_folder(path: StrPath, *, replace: bool = False) -> Iterator[Path]:
         raise write_error(path, error) from error
     finally:
         shutil.rmtree(draft, ignore_errors=True)
+
+
+def refuse_overwrite(output: StrPath, inputs: Iterable[StrPath | None]) -> None:
+    """Stop a slip of the hand from writing a result over one of the files that it comes from."""
+    if os.path.exists(output) and any(one and os.path.exists(one) and os.path.samefile(one, output) for one in inputs):
+        raise InputError(f"{output}: is also an input, and would be lost; write to another name")

@@ -72,7 +72,9 @@ def decode_header(bits: np.ndarray) -> tuple[Header, int] | None:
     for name, width in reversed(_FIELD_BITS.items()):
         packed, values[name] = divmod(packed, 1 << width)
     if values["version"] > VERSION:
-        raise UnreadableError(f"frame version {values['version']} is newer than this printsafe reads; upgrade printsafe")
+        raise UnreadableError(
+            f"frame version {values['version']} is newer than this printsafe reads; upgrade printsafe"
+        )
     if not all(values[name] for name in ("version", "width", "height", "module_cells", "pitch")):
         return None
     if max(values["width"], values["height"]) > MAX_CELLS:

@@ -18,8 +18,8 @@ class PatchStyle(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 
 def patch_style(printer_dpi: int) -> PatchStyle:
-    """The style for new seals on a printer of this resolution."""
-    return PatchStyle(element_dots=max(1, round(printer_dpi / 300)), ink=0.2)
+    """The style for new seals: elements of about 42 µm. docs/copy-check.md has the measurements behind it."""
+    return PatchStyle(element_dots=max(1, round(printer_dpi / 600)), ink=0.2)
 
 
 def patch_dots(key: bytes, style: PatchStyle, layout: Layout, cell_dots: float) -> np.ndarray:

@@ -56,7 +56,9 @@ def read_header(image: np.ndarray, start: Fit) -> tuple[tuple[Header, int] | Non
             pose, misses, seen = fit.pose, 0, seen + 1
         elif (misses := misses + 1) > 4:
             break
-        columns.append((cut_patch(image, pose @ shift(x, 0), (BAND, _STEP)) - fit.black) / max(fit.white - fit.black, 8))
+        columns.append(
+            (cut_patch(image, pose @ shift(x, 0), (BAND, _STEP)) - fit.black) / max(fit.white - fit.black, 8)
+        )
         if len(columns) * _STEP == _HEADER_COLUMNS:
             copies.append(_soft_bits(np.hstack(columns)) * flips[len(copies)])
             columns = []

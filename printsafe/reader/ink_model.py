@@ -41,7 +41,9 @@ class InkModel:
         """How strongly the residuals ask for more paper in each cell: half the downhill slope of their squares."""
         kernels = self.weights[:, :-1].reshape(len(residuals), -1, SIDE, SIDE)[..., ::-1, ::-1]
         single, across, down, square = (
-            np.add.reduce([cv2.filter2D(plane, -1, kernel.copy()) for plane, kernel in zip(residuals, term, strict=True)])
+            np.add.reduce(
+                [cv2.filter2D(plane, -1, kernel.copy()) for plane, kernel in zip(residuals, term, strict=True)]
+            )
             for term in kernels.swapaxes(0, 1)
         )
         pairs = paper * np.roll(paper, -1, 1)

@@ -5,12 +5,13 @@ import numpy as np
 
 from printsafe.errors import UnreadableError
 from printsafe.frame.layout import Box
-from printsafe.reader.dense import Reading, read_cells
-from printsafe.reader.diagnosis import Quality, cut_edge, measure_quality, poor_reading
+from printsafe.reader.dense import read_cells
+from printsafe.reader.diagnosis import cut_edge, measure_quality, poor_reading
 from printsafe.reader.fields import blur, bridged_ratio, pool, spread
 from printsafe.reader.grid import Region, cell_pixels, displace, on_page, project
 from printsafe.reader.pyramid import shift
 from printsafe.reader.search import candidate_views
+from printsafe.reader.seals import Seal
 
 MARGIN = 6  # cells read round the bitmap, so that its outermost cells have neighbours
 LEAST_SIDE = 24
@@ -18,23 +19,22 @@ _TILE = 24
 _LEAST_LOCKED = 0.3  # of the tiles that have any grain
 
 
-def read_frameless(pixels: np.ndarray, bitmap: np.ndarray) -> tuple[Reading, Box, Quality]:
-    """The reading of the page where `bitmap` is printed, the bitmap's box within it, and its quality."""
+def read_frameless(pixels: np.ndarray, bitmap: np.ndarray) -> Seal:
+    """The print of `bitmap` on a page, as a seal with no header. Raises UnreadableError if it is not there."""
     guide = np.pad(bitmap, MARGIN, constant_values=255)
     box = Box(MARGIN, MARGIN, bitmap.shape[1], bitmap.shape[0])
     inside = np.zeros(guide.shape, bool)
     inside[box.slices] = True
     region, grid = _register(pixels, bitmap, guide)
-    if problem := cut_edge(grid[box.slices][[0, 0, -1, -1], [0, -1, -1, 0]], pixels.shape):
-        raise UnreadableError(problem)
+    corners = grid[box.slices][[0, 0, -1, -1], [0, -1, -1, 0]]
+    if problem := cut_edge(corners, pixels.shape):
+        return Seal(problem, corners=corners)
     brightest = cv2.dilate(pool(region.sample(grid, 1), 2), np.ones((31, 31)))
     white = spread(blur(np.maximum(brightest, 0.6 * brightest.max()), 12), guide.shape)
     usable = inside & on_page(grid, pixels.shape)
     reading = read_cells(region, grid, white, usable=usable, guide=guide, guided=inside, guided_rounds=4)
     quality = measure_quality(reading, box, None)
-    if problem := poor_reading(quality):
-        raise UnreadableError(problem)
-    return reading, box, quality
+    return Seal(poor_reading(quality), None, corners, reading, quality, box)
 
 
 def _register(pixels: np.ndarray, bitmap: np.ndarray, guide: np.ndarray) -> tuple[Region, np.ndarray]:
@@ -59,7 +59,9 @@ def _grain(straight: np.ndarray, sigma: float) -> np.ndarray:
     return cv2.GaussianBlur(straight, (0, 0), sigma) - cv2.GaussianBlur(straight, (0, 0), 3)
 
 
-def _tile_offsets(seen: np.ndarray, wanted: np.ndarray, reach: int, sigma: float) -> tuple[np.ndarray, np.ndarray, float]:
+def _tile_offsets(
+    seen: np.ndarray, wanted: np.ndarray, reach: int, sigma: float
+) -> tuple[np.ndarray, np.ndarray, float]:
     """Smooth offsets in cells, across and down, from matching tiles; and the share of tiles that matched."""
     ys, xs = (np.linspace(0, side, max(2, round(side / 2 / _TILE)) + 1).astype(int) for side in wanted.shape)
     padded = np.pad(seen, 2 * reach)

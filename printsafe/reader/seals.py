@@ -1,16 +1,18 @@
 """From a page's pixels to the seals on it, with no knowledge of what was issued."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from printsafe.frame.header import Header
+from printsafe.frame.layout import Box
 from printsafe.frame.pattern import frame_cells, ring_cells
 from printsafe.reader import clock
 from printsafe.reader.dense import Reading, read_cells
 from printsafe.reader.diagnosis import Quality, diagnose, explain_glimpse, measure_quality
 from printsafe.reader.grid import Region, displace, frame_grid, on_page
-from printsafe.reader.locate import Frame, Glimpse, locate_frames
+from printsafe.reader.locate import Frame, locate_frames
 
 _LEAST_COVERAGE = 0.2  # of the band; with less there is no grid worth reading
 
@@ -29,11 +31,12 @@ class Seal:
     corners: np.ndarray | None = None
     reading: Reading | None = None
     quality: Quality | None = None
+    box: Box | None = None  # the share's, in the reading
 
     def share(self, plane: np.ndarray) -> np.ndarray:
         """The share's part of an array over the whole seal."""
-        assert self.header is not None
-        return plane[self.header.layout.share_box.slices]
+        assert self.box
+        return plane[self.box.slices]
 
     @property
     def cells(self) -> np.ndarray | None:
@@ -47,13 +50,16 @@ class Seal:
 
 
 def read_seals(pixels: np.ndarray) -> list[Seal]:
+    return list(iter_seals(pixels))
+
+
+def iter_seals(pixels: np.ndarray) -> Iterator[Seal]:
     """Every seal in a grey page, in reading order. Those whose header is illegible come last, as one."""
     frames, glimpses = locate_frames(pixels)
-    return [*(read_frame(pixels, frame) for frame in frames), *_illegible(glimpses)]
-
-
-def _illegible(glimpses: list[Glimpse]) -> list[Seal]:
-    return [Seal(explain_glimpse(glimpses))] if glimpses else []
+    for frame in frames:
+        yield read_frame(pixels, frame)
+    if glimpses:
+        yield Seal(explain_glimpse(glimpses))
 
 
 def read_frame(pixels: np.ndarray, frame: Frame) -> Seal:
@@ -72,4 +78,4 @@ def read_frame(pixels: np.ndarray, frame: Frame) -> Seal:
     grid = displace(grid, *clock.clock_offsets(region.sample(grid, clock.PER_CELL), known & usable))
     reading = read_cells(region, grid, white, usable=usable, guide=guide, guided=known)
     quality = measure_quality(reading, layout.share_box, ((reading.margin > 0) != (guide > 0))[ring & usable])
-    return Seal(diagnose(frame, pixels.shape, quality), header, frame.corners, reading, quality)
+    return Seal(diagnose(frame, pixels.shape, quality), header, frame.corners, reading, quality, layout.share_box)

@@ -18,7 +18,10 @@ def candidate_views(pixels: np.ndarray, bitmap: np.ndarray) -> Iterator[np.ndarr
     zoom = min(2.0, 900 / max(bitmap.shape))
     softened = _resized(cv2.GaussianBlur(bitmap, (0, 0), 0.7), zoom)
     mirror = np.array([[-1, 0, bitmap.shape[1]], [0, 1, 0], [0, 0, 1]])
-    sides = [(np.eye(3), sift.detectAndCompute(softened, None)), (mirror, sift.detectAndCompute(softened[:, ::-1], None))]
+    sides = [
+        (np.eye(3), sift.detectAndCompute(softened, None)),
+        (mirror, sift.detectAndCompute(softened[:, ::-1], None)),
+    ]
     for side in _SEARCH_SIDES:
         reduction = min(1.0, side / max(pixels.shape))
         page = _resized(pixels, reduction)
@@ -37,7 +40,9 @@ def candidate_views(pixels: np.ndarray, bitmap: np.ndarray) -> Iterator[np.ndarr
 def _resized(image: np.ndarray, factor: float) -> np.ndarray:
     if min(image.shape) * factor < 1:
         return np.full((1, 1), 255, np.uint8)
-    return cv2.resize(image, None, fx=factor, fy=factor, interpolation=cv2.INTER_AREA if factor < 1 else cv2.INTER_LINEAR)
+    return cv2.resize(
+        image, None, fx=factor, fy=factor, interpolation=cv2.INTER_AREA if factor < 1 else cv2.INTER_LINEAR
+    )
 
 
 def _tiled(sift: cv2.SIFT, page: np.ndarray) -> tuple:

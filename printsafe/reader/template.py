@@ -71,7 +71,9 @@ class Template:
 
 
 def _cut(image: np.ndarray, pose: np.ndarray, box: Box) -> np.ndarray:
-    return cut_patch(image, pose @ shift(box.x, box.y) @ scale(1 / _SAMPLES), (box.height * _SAMPLES, box.width * _SAMPLES))
+    return cut_patch(
+        image, pose @ shift(box.x, box.y) @ scale(1 / _SAMPLES), (box.height * _SAMPLES, box.width * _SAMPLES)
+    )
 
 
 def _solver(pattern: np.ndarray, known: np.ndarray, stiffness: float) -> np.ndarray:

@@ -31,7 +31,7 @@ def preview(pictures: Pictures, issued: Issued, *, cb_cdr: float, film: bool) ->
         "Expected from the tones": expected_picture(pictures.cover1, cover2, issued.mark, issued.decode),
         f"Contrast (white is best): {contrast.mean():.2f}": (contrast * 255).astype(np.uint8),
     }
-    return _arrange({caption: _scaled(panel) for caption, panel in panels.items()})
+    return arrange_panels({caption: _scaled(panel) for caption, panel in panels.items()})
 
 
 def _tones(share: np.ndarray) -> np.ndarray:
@@ -48,7 +48,8 @@ def _scaled(panel: np.ndarray) -> np.ndarray:
     return resize(panel, (max(1, round(rows * scale)), max(1, round(columns * scale))))
 
 
-def _arrange(panels: dict[str, np.ndarray]) -> np.ndarray:
+def arrange_panels(panels: dict[str, np.ndarray]) -> np.ndarray:
+    """Grey pictures of one size under their captions, three to a row."""
     height, width = next(iter(panels.values())).shape
     across, down = max(width, _LEAST_WIDTH) + _GAP, height + _CAPTION + _GAP
     sheet = Image.new("L", (_COLUMNS * across + _GAP, len(panels) // _COLUMNS * down + _GAP), _BACKGROUND)
