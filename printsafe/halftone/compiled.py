@@ -6,36 +6,36 @@ import os
 import pickle
 import stat
 import tempfile
+import threading
+from collections import deque
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
 
-Task = TypeVar("Task")
-Result = TypeVar("Result")
-
+_CONFIG: Any = numba.config  # its names are made at run time
 _CELLS_A_THREAD = 1 << 19  # below this, starting a thread costs about what it saves
 _CACHE_FAULTS = (OSError, EOFError, pickle.UnpicklingError)
 
 # No fastmath: it would let the cells depend on the processor. numpy's error model makes x / 0 infinite, which the
 # engine relies on, and raises nothing. The kernels allocate nothing, and
 # without numba's runtime they count no references either.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INLINE: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": True}
 
 
 def helper(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call. Its code is cached as part of theirs."""
-    return numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+    return numba.njit(**_OPTIONS, **_INLINE)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function on first use, free of the GIL, and cache it wherever there is a place to."""
-    dispatcher = numba.njit(function, **_OPTIONS)
+    dispatcher: Any = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError, OSError):  # nowhere to write: compile once in each process
         dispatcher._cache = _open_cache(function)
     return dispatcher
@@ -70,11 +70,11 @@ def _open_cache(function: Callable[..., Any]) -> _Cache:
     """numba tries NUMBA_CACHE_DIR, the package's folder and the user's home. After those comes the temporary folder."""
     with suppress(RuntimeError):
         return _Cache(function)
-    configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _private_temporary_folder()
+    configured, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, _private_temporary_folder()
     try:
         return _Cache(function)
     finally:
-        numba.config.CACHE_DIR = configured
+        _CONFIG.CACHE_DIR = configured
 
 
 def _private_temporary_folder() -> str:
@@ -97,15 +97,40 @@ def read_only(array: np.ndarray) -> np.ndarray:
 
 def thread_count(cells: int) -> int:
     """The threads worth using for so many cells: at most NUMBA_NUM_THREADS, which defaults to the usable cores."""
-    return max(1, min(numba.config.NUMBA_NUM_THREADS, cells // _CELLS_A_THREAD))
+    return max(1, min(_CONFIG.NUMBA_NUM_THREADS, cells // _CELLS_A_THREAD))
 
 
-def run_all(work: Callable[[Task], Result], tasks: Iterable[Task], threads: int) -> list[Result]:
-    """Do the tasks, starting them in order, on threads that end with the call.
+def run_all(work: Callable[[int], None], tasks: Iterable[int], threads: int) -> None:
+    """Do the tasks on this thread and on others that end with the call. They start in the order given.
 
     numba's own threading layers are not used: each fails either after a fork or when two threads call at once.
     """
-    if threads == 1:
-        return [work(task) for task in tasks]
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, tasks))
+    waiting = deque(tasks)
+    failures: list[BaseException] = []
+
+    def drain() -> None:
+        try:
+            while (task := _take(waiting)) is not None:
+                work(task)
+        except BaseException as failure:
+            waiting.clear()
+            failures.append(failure)
+
+    helpers = []
+    with suppress(RuntimeError):  # the system has no more threads to give: do with fewer
+        for _ in range(min(threads, len(waiting)) - 1):
+            thread = threading.Thread(target=drain, daemon=True)
+            thread.start()
+            helpers.append(thread)
+    drain()
+    for thread in helpers:
+        thread.join()
+    if failures:
+        raise failures[0]
+
+
+def _take(waiting: deque[int]) -> int | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None

@@ -4,6 +4,7 @@ Bands of rows are diffused tile by tile, one vector lane a row (see `lanes`). Th
 each other down the picture. Every cell sees the same float32 operations in the same order however the work is split.
 """
 
+import math
 import threading
 from typing import Any, NamedTuple
 
@@ -20,7 +21,7 @@ from printsafe.halftone.vectors import WIDTH, negate, ramp, where
 _PAST = 8  # steps that Jarvis reaches back: two rows up and two columns left
 _ABOVE = 16  # lanes kept before a band's own. Two hold the band above; the rest keep stores aligned
 _STRIP_ROWS = 4 * LANES
-_TURN_STEPS = 8 * STEPS  # what a thread does between looks at the strip above
+_TURN_STEPS = 4 * STEPS  # what a thread does between looks at the strip above
 
 # One thread's working memory. As a record, its shapes are constants to the compiler.
 _SCRATCH = np.dtype(
@@ -50,24 +51,30 @@ def diffuse(problem: Problem, *, distortion: bool = False) -> Diffused:
     # For each step, the errors of the last two rows of whichever band passed that step last.
     handover = np.zeros((width + skew * (height + LANES) + 2 * STEPS, 2, 2), np.float32)
     tops = range(0, height, _STRIP_ROWS)
-    turns = range(0, len(handover), _TURN_STEPS)
-    finished = [threading.Semaphore(0) for _ in tops]
-    local = threading.local()
+    reached = [0.0] * len(tops)  # each strip has done all the steps before this one
+    progress, local = threading.Condition(), threading.local()
+
+    def report(strip: int, step: float) -> None:
+        with progress:
+            reached[strip] = step
+            progress.notify_all()
+
+    def wait_for(strip: int, step: int) -> None:
+        with progress:
+            progress.wait_for(lambda: strip < 0 or reached[strip] >= step)
 
     def diffuse_strip(strip: int) -> None:
-        if not hasattr(local, "scratch"):
-            local.scratch = _new_scratch()
-        top, bottom = tops[strip], min(tops[strip] + _STRIP_ROWS, height)
-        recent = np.zeros((_STRIP_ROWS // LANES, 2, _PAST, _ABOVE + LANES), np.float32)
         try:
-            for first in turns:
-                if strip:
-                    finished[strip - 1].acquire()
-                if first + _TURN_STEPS > skew * top - _PAST and first < width + skew * bottom:
-                    _diffuse_bands(problem, top, bottom, first, skew, recent, handover, local.scratch, out)
-                finished[strip].release()
+            if not hasattr(local, "scratch"):
+                local.scratch = _new_scratch()
+            top, bottom = tops[strip], min(tops[strip] + _STRIP_ROWS, height)
+            recent = np.zeros((_STRIP_ROWS // LANES, 2, _PAST, _ABOVE + LANES), np.float32)
+            for first in range(max(skew * top - _PAST, 0) // STEPS * STEPS, width + skew * bottom, _TURN_STEPS):
+                wait_for(strip - 1, first + _TURN_STEPS)
+                _diffuse_bands(problem, top, bottom, first, skew, recent, handover, local.scratch, out)
+                report(strip, first + _TURN_STEPS)
         finally:
-            finished[strip].release(len(turns))  # after a failure, the strip below must not wait for ever
+            report(strip, math.inf)  # also after a failure, or the strip below would wait for ever
 
     run_all(diffuse_strip, range(len(tops)), min(thread_count(height * width), 1 + width // _TURN_STEPS))
     return out

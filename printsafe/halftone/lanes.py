@@ -6,7 +6,7 @@ Its inputs are worked out along rows, transposed, and diffused along steps with 
 """
 
 LANES = 32
-STEPS = 128
+STEPS = 256
 
 # Planes that go in: each share's tone less 128, the price of its squared distortion, what the mark wishes of the two
 # cells, and the key's shift of each threshold.

@@ -15,17 +15,17 @@ from printsafe.halftone.masks import noise_visibility
 _LEAK_SAMPLES = 1 << 16
 
 
-def sse(distortion: np.ndarray) -> float:
+def sse(distortion: np.ndarray | None) -> float:
     """The sum of one share's squared Δu. The paper's SSE is the sum of this over both shares."""
     return float(np.square(checks.distortion(distortion)).sum(dtype=np.float64))
 
 
-def psnr(distortion: np.ndarray) -> float:
+def psnr(distortion: np.ndarray | None) -> float:
     """The PSNR in dB of the cover with Δu added; infinite if nothing was."""
     return _decibels(np.square(checks.distortion(distortion)))
 
 
-def nt_psnr(distortion: np.ndarray, cover: np.ndarray) -> float:
+def nt_psnr(distortion: np.ndarray | None, cover: np.ndarray) -> float:
     """Noise-tolerant PSNR in dB: each cell's squared Δu is weighted by the cover's 3×3 NVF."""
     distortion, visibility = checks.distortion(distortion), noise_visibility(cover)
     checks.same_shape(distortion=distortion, cover=visibility)

@@ -28,14 +28,14 @@ def variance_weights(pixels: np.ndarray, window: int, depth: float) -> Weights:
     """1 + depth × the local variance over the picture's largest. A flat picture has weights of 1."""
     height, threads = len(pixels), thread_count(pixels.size)
     ceiling = 255**2 * (window**4 // 4)  # half the window black and half white
+    found = np.zeros((threads, WIDTH), np.float32)
 
-    def search(part: int) -> float:
+    def search(part: int) -> None:
         top, bottom = height * part // threads, height * (part + 1) // threads
-        largest = np.zeros(WIDTH, np.float32)
-        _find_largest(read_only(pixels), top, bottom, window // 2, ceiling, largest)
-        return float(largest.max())
+        _find_largest(read_only(pixels), top, bottom, window // 2, ceiling, found[part])
 
-    largest = max(run_all(search, range(threads), threads))
+    run_all(search, range(threads), threads)
+    largest = float(found.max())
     return Weights(UNIFORM.given, window // 2, depth / largest if largest else 0.0)
 
 
