@@ -12,7 +12,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import replace
 from importlib import resources
 from pathlib import Path
 
@@ -20,7 +19,7 @@ from PIL import Image
 
 from printsafe.authenticate.job import load_job, seal_id
 from printsafe.authenticate.register import Register
-from printsafe.authenticate.register_record import pack
+from printsafe.authenticate.register_record import Record, checksum_of, pack
 from printsafe.authenticate.workers import chunks
 from printsafe.files.tables import write_csv
 
@@ -56,13 +55,18 @@ def time_batch(folder: Path, rows: int) -> tuple[float, float]:
     return measured
 
 
+def renamed(record: Record, id: str) -> Record:
+    facts = record.facts.replace(record.id, id)
+    return Record(id, facts, record.bitmaps, checksum_of(facts, record.bitmaps))
+
+
 def time_look_up(folder: Path, records: int) -> float:
     """The median seconds to open a register of this size and fetch one seal."""
-    seal, path = load_job(folder / "job"), folder / f"look-up{records}.db"
+    model, path = pack(load_job(folder / "job")), folder / f"look-up{records}.db"
     ids = [seal_id(number.to_bytes(4)) for number in range(records)]
     with Register(path, create=True) as register:
         for some in chunks(ids, 1000):
-            register.add(f"{some[0]}.pdf", b"", [(id.encode(), pack(replace(seal, id=id))) for id in some])
+            register.add(f"{some[0]}.pdf", b"", [(id.encode(), renamed(model, id)) for id in some])
     times = []
     for id in random.Random(0).choices(ids, k=500):
         start = time.perf_counter()

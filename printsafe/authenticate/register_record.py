@@ -22,10 +22,10 @@ class Record(NamedTuple):
     @property
     def is_whole(self) -> bool:
         is_typed = isinstance(self.facts, str) and isinstance(self.bitmaps, bytes)
-        return is_typed and self.checksum == _checksum(self.facts, self.bitmaps)
+        return is_typed and self.checksum == checksum_of(self.facts, self.bitmaps)
 
 
-def _checksum(facts: str, bitmaps: bytes) -> int:
+def checksum_of(facts: str, bitmaps: bytes) -> int:
     return zlib.crc32(bitmaps, zlib.crc32(facts.encode()))
 
 
@@ -35,7 +35,7 @@ def pack(issued: Issued) -> Record:
     planes += [] if issued.patch is None else [issued.patch]
     bitmaps = zlib.compress(b"".join(np.packbits(plane, axis=1).tobytes() for plane in planes))
     facts = json.dumps(facts_table(issued), ensure_ascii=False, separators=(",", ":"))
-    return Record(issued.id, facts, bitmaps, _checksum(facts, bitmaps))
+    return Record(issued.id, facts, bitmaps, checksum_of(facts, bitmaps))
 
 
 def unpack(record: Record, revoked: str | None = None) -> Issued:
