@@ -6,7 +6,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,7 +51,7 @@ def quietly() -> Iterator[Callable[[], str]]:
     with _ONE_DECODER, warnings.catch_warnings(), ExitStack() as undo:
         warnings.simplefilter("ignore")
         try:
-            sink = undo.enter_context(tempfile.TemporaryFile(buffering=0))
+            sink: Any = undo.enter_context(tempfile.TemporaryFile(buffering=0))
         except OSError:  # a read-only system can still read scans
             sink = undo.enter_context(open(os.devnull, "r+b", buffering=0))
         with suppress(OSError):  # a windowed program has no standard error

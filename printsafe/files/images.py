@@ -57,20 +57,21 @@ def iter_pages(path: StrPath) -> Iterator[Page]:
     """Decode the pages one at a time, each at its own resolution. Raises InputError for a file that is not whole."""
     with closing(_rasters(path)) as rasters:
         for number, raster in enumerate(rasters, 1):
-            yield _square(raster, number)
+            yield square(raster, number)
 
 
 def load_picture(path: StrPath) -> np.ndarray:
     """The first page in grey, with anything transparent laid over white."""
-    return _square(_first(path), 1).pixels
+    return square(first_raster(path), 1).pixels
 
 
 def load_bitmap(path: StrPath) -> np.ndarray:
     """The first page as 0 and 255. Its pixels are cells, so no resolution tag stretches them."""
-    return (_first(path).pixels >= 128) * np.uint8(255)
+    return (first_raster(path).pixels >= 128) * np.uint8(255)
 
 
-def _first(path: StrPath) -> Raster:
+def first_raster(path: StrPath) -> Raster:
+    """The first page with its pixels as stored, square or not."""
     with closing(_rasters(path)) as rasters:
         return next(rasters)
 
@@ -112,7 +113,7 @@ def _decode(path: StrPath, file: BinaryIO, kind: str) -> Iterator[Raster]:
     return read_rasters(path, file, kind)
 
 
-def _square(raster: Raster, number: int) -> Page:
+def square(raster: Raster, number: int) -> Page:
     """Make pixels square by enlarging the coarser axis, so that a wrong tag can lose nothing."""
     pixels, dpi = raster
     low, high = _PLAUSIBLE_DPI

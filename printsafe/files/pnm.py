@@ -25,15 +25,23 @@ def read_pnm(path: StrPath, file: BinaryIO) -> Raster:
     check_size(path, width, height)
     sample = np.dtype(">u2" if white > 255 else "u1")
     row_bytes = (width + 7) // 8 if kind == 4 else width * sample.itemsize * (3 if kind == 6 else 1)
-    if not 0 < white < 65536 or file.seek(0, os.SEEK_END) < header.end() + row_bytes * height:
+    body = file.seek(0, os.SEEK_END) - header.end()
+    if not 0 < white < 65536 or body < row_bytes * height:
         raise damaged(path, "PNM")
+    stride = _stride(body, row_bytes, height)
 
     file.seek(header.end())
     pixels = np.empty((height, width), sample.newbyteorder("="))
     for rows in bands(pixels.shape):
         count = rows.stop - rows.start
-        band = np.frombuffer(file.read(count * row_bytes), sample).reshape(count, -1)
+        band = np.frombuffer(file.read(count * stride), np.uint8).reshape(count, stride)[:, :row_bytes].view(sample)
         if kind == 4:
             band = 1 - np.unpackbits(band, axis=1, count=width)
         pixels[rows] = luma(band.reshape(count, width, 3)) if kind == 6 else band
     return Raster(to_eight_bits(pixels, white_level(pixels) if white == 65535 else white), None)
+
+
+def _stride(body: int, row_bytes: int, height: int) -> int:
+    """The bytes from one row to the next. scanimage copies a driver's row padding into the file, unannounced."""
+    padded = height > 16 and body % height == 0 and body % row_bytes != 0 and body < 2 * row_bytes * height
+    return body // height if padded else row_bytes
