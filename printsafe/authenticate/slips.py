@@ -16,12 +16,12 @@ _SHIFTS = sorted(product(range(-_REACH, _REACH + 1), repeat=2), key=lambda shift
 _LEAST_GRAIN = 0.12  # chance disagreement under which the clock is too faint to count by
 
 
-def best_shift(read: np.ndarray, issued: np.ndarray, box: Box, mask: np.ndarray | None = None) -> np.ndarray | None:
+def _best_shift(read: np.ndarray, issued: np.ndarray, box: Box, mask: np.ndarray) -> np.ndarray | None:
     """The read cells in `box`, moved by the small shift that explains nearly all their errors; None if none does."""
     padded = np.pad(read, _REACH, mode="edge")
     views = [padded[Box(box.x + _REACH + x, box.y + _REACH + y, *box[2:]).slices] for x, y in _SHIFTS]
     wanted = issued[box.slices]
-    errors = [np.count_nonzero((view != wanted) if mask is None else (view != wanted) & mask) for view in views]
+    errors = [np.count_nonzero((view != wanted) & mask) for view in views]
     best = int(np.argmin(errors))
     return views[best] if errors[best] < 0.25 * errors[0] - 1 else None
 
@@ -37,6 +37,6 @@ def align_islands(read: np.ndarray, issued: np.ndarray, chance: np.ndarray) -> n
         if label != mainland:
             zone = nearest == label
             box = Box(*cv2.boundingRect(zone.view(np.uint8)))
-            if (moved := best_shift(read, issued, box, zone[box.slices])) is not None:
+            if (moved := _best_shift(read, issued, box, zone[box.slices])) is not None:
                 np.copyto(aligned[box.slices], moved, where=zone[box.slices])
     return aligned

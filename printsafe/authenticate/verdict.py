@@ -7,7 +7,8 @@ import numpy as np
 
 from printsafe.authenticate.evidence import chance_disagreement
 from printsafe.authenticate.issued import Issued
-from printsafe.authenticate.slips import align_islands, best_shift
+from printsafe.authenticate.second_look import SecondLook
+from printsafe.authenticate.slips import align_islands
 from printsafe.authenticate.tiles import failed_tiles, noise_limit, outline
 from printsafe.frame.layout import Box
 from printsafe.frame.pattern import frame_cells, ring_cells
@@ -21,7 +22,8 @@ _DOUBT_FACTOR = 5  # real errors have longer tails than the reader's estimate
 _TILE_EXCUSE = 0.25  # the most of a tile's chance disagreement that noise may excuse in a match
 _WHOLE_EXCUSE = 0.08  # the same for the whole share
 _FAINT_CONTRAST = 0.3
-_LEAST_SLIP = 64 * 64  # cells
+_CLEAR_ELSEWHERE = 0.005
+_THIN_CHANGE = 72  # wrong cells beyond the noise, when no one tile fails
 _CONTEXT = np.array([[0, 1, 0], [1, 5, 1], [0, 1, 0]], np.float32)
 
 
@@ -86,23 +88,20 @@ def _compare(seal: Seal, read: np.ndarray, own: np.ndarray, chance: np.ndarray) 
     # Spread ink can close a lone paper cell without trace when cells are this fine.
     sure = wrong & (_contexts(own) != 5) if seal.quality.contrast < _FAINT_CONTRAST else wrong
     failed = failed_tiles(sure, own, noise, chance)
-    changed = outline(wrong, failed)
-    if any(box.width * box.height >= _LEAST_SLIP and _slipped(read, own, box, failed) for box in changed):
-        return "unreadable", "the cells could not be counted across a bend; flatten the page and scan again", []
-    everywhere = not changed and sure.sum() > noise_limit(noise.sum()) + 72
-    if everywhere or (changed and max(chance[failed].sum() / 0.7, wrong.sum() / 0.5) > chance.sum()):
-        return "mismatch", f"{tally}, on a scan good enough to tell", []
-    if changed:
+    suspects = outline(wrong, failed)
+    if not suspects and sure.sum() > noise_limit(noise.sum()) + _THIN_CHANGE:
+        suspects, failed = [Box(0, 0, own.shape[1], own.shape[0])], np.ones_like(failed)
+    look = SecondLook(seal, read, own, chance)
+    changed = [box for box in suspects if not look.excuses(box)]
+    # If the reader is at fault for most of the errors, the rest prove nothing either.
+    if changed and 2 * sum(wrong[box.slices].sum() for box in changed) > sum(wrong[b.slices].sum() for b in suspects):
+        if chance[failed].sum() > 0.7 * chance.sum() or wrong.sum() > 0.5 * chance.sum():
+            return "mismatch", f"{tally}, on a scan good enough to tell", []
         places = "1 place" if len(changed) == 1 else f"{len(changed)} places"
         return "altered", f"the cells are those issued, except in {places}", changed
-    if doubtful.any() and doubtful.mean() < 0.3:
-        return "unreadable", "part of the seal is too unclear to judge; clean and flatten it, and scan again", []
+    if seal.quality.estimated_error_rate < _CLEAR_ELSEWHERE and seal.quality.is_fine_enough:
+        return "unreadable", "part of the seal is blurred, bent or dirty; clean and flatten it, and scan again", []
     return "unreadable", advice(seal.quality, seal.header.cell_mm), []
-
-
-def _slipped(read: np.ndarray, own: np.ndarray, box: Box, failed: np.ndarray) -> bool:
-    densely_wrong = blur((read != own).astype(np.float32), 3) > 0.03
-    return best_shift(read, own, box, (failed & densely_wrong)[box.slices]) is not None
 
 
 def _contexts(cells: np.ndarray) -> np.ndarray:

@@ -66,6 +66,10 @@ class Layout:
         return rows * self.module_cells, columns * self.module_cells
 
     @property
+    def band_cells(self) -> int:
+        return BAND * self.module_cells
+
+    @property
     def share_box(self) -> Box:
         rows, columns = self.shape
         return Box((columns - self.width) // 2, (rows - self._contents_height) // 2, self.width, self.height)

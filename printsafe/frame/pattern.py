@@ -51,7 +51,7 @@ def frame_cells(header: Header) -> tuple[np.ndarray, np.ndarray]:
     """The seal's cells with paper in place of the share and patch, and a mask of the cells that the frame fixes."""
     layout = header.layout
     ink = border_modules(header).repeat(layout.module_cells, 0).repeat(layout.module_cells, 1)
-    edge = BAND * layout.module_cells
+    edge = layout.band_cells
     inside = ink[edge:-edge, edge:-edge]
     inside[:] = _fixed_bits(b"printsafe frame ring", inside.size).reshape(inside.shape)
     known = np.ones(ink.shape, bool)
@@ -62,7 +62,7 @@ def frame_cells(header: Header) -> tuple[np.ndarray, np.ndarray]:
 def ring_cells(layout: Layout) -> np.ndarray:
     """True for the known cells between the band and what the frame holds."""
     ring = np.zeros(layout.shape, bool)
-    edge = BAND * layout.module_cells
+    edge = layout.band_cells
     ring[edge:-edge, edge:-edge] = True
     for box in filter(None, (layout.share_box, layout.patch_box)):
         ring[box.slices] = False

@@ -12,24 +12,24 @@ from printsafe.reader.unwrap import unwrap
 
 PER_CELL = 3
 _STEP = 4  # cells between the points at which the phase is followed
-_SIGMA = 5.0  # cells; less follows faster wobble, more hears a fainter beat
 # A slope, less that of the cells beside it: slow changes carry no clock and only add noise.
 _SLOPE = np.array([[0.5, 0, -1, 0, 1, 0, -0.5]], np.float32)
 
 
-def clock_offsets(straight: np.ndarray, anchored: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def clock_offsets(straight: np.ndarray, anchored: np.ndarray, sigma: float) -> tuple[np.ndarray, np.ndarray]:
     """How far, across and down, each cell lies from where `straight` has it.
 
     `straight` has `PER_CELL` pixels a cell. Cells that are `anchored` must be within half a cell already.
+    The beat is averaged over `sigma` cells: less follows faster wobble, and more hears a fainter beat.
     """
     anchor = pool(anchored.astype(np.float32), _STEP) > 0.5
-    across = _offsets(straight, anchor)
-    down = _offsets(cv2.transpose(straight), anchor.T.copy())
+    across = _offsets(straight, anchor, sigma)
+    down = _offsets(cv2.transpose(straight), anchor.T.copy(), sigma)
     return across, cv2.transpose(down)
 
 
-def _offsets(straight: np.ndarray, anchor: np.ndarray) -> np.ndarray:
-    beat, energy = _beat(straight, anchor)
+def _offsets(straight: np.ndarray, anchor: np.ndarray, sigma: float) -> np.ndarray:
+    beat, energy = _beat(straight, anchor, sigma)
     strength = np.abs(beat) / (energy + 0.15 * energy.mean() + 1e-12)
     strength /= np.percentile(strength, 70) + 1e-12
     phase = (-np.angle(beat) / (2 * np.pi)).astype(np.float32)
@@ -40,7 +40,7 @@ def _offsets(straight: np.ndarray, anchor: np.ndarray) -> np.ndarray:
     return spread(smooth, (straight.shape[0] // PER_CELL, straight.shape[1] // PER_CELL))
 
 
-def _beat(straight: np.ndarray, anchor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _beat(straight: np.ndarray, anchor: np.ndarray, sigma: float) -> tuple[np.ndarray, np.ndarray]:
     """The complex amplitude of the beat along rows, and the energy that it rides on."""
     rows = cv2.resize(straight, (straight.shape[1], straight.shape[0] // PER_CELL), interpolation=cv2.INTER_AREA)
     slope = cv2.filter2D(rows, -1, _SLOPE)
@@ -49,7 +49,7 @@ def _beat(straight: np.ndarray, anchor: np.ndarray) -> tuple[np.ndarray, np.ndar
     beats, energy = [], np.float32(0)
     for edges in (np.maximum(slope, 0), np.minimum(slope, 0)):
         parts = cv2.transform((edges * edges).reshape(len(rows), -1, PER_CELL), carrier)
-        parts = cv2.GaussianBlur(pool(parts, _STEP), (0, 0), _SIGMA / _STEP)
+        parts = cv2.GaussianBlur(pool(parts, _STEP), (0, 0), sigma / _STEP)
         beats.append(parts[..., 0] + 1j * parts[..., 1])
         energy = energy + parts[..., 2]
     # Ink spread moves rising and falling edges apart. At a quarter of a cell their beats would cancel, so line them up.

@@ -1,6 +1,8 @@
 """Read every cell under a grid: train an equaliser, decide, and use the decisions to mend the grid and the lighting."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -16,7 +18,10 @@ _TRAINING_CELLS = 12_000
 _MOST_ROUNDS = 8
 _MOST_JOINT_ROUNDS = 6
 _CLEAN = 5e-6  # the expected share of wrong cells at which more work is wasted
-_WORTH_JOINT = (5e-5, 0.12)
+_WORTH_JOINT = (2e-5, 7e-4)  # the same, for a first round of joint decisions and for more
+_HOPELESS = 0.12
+_LEAST_SEAM = 5  # squares of 6 × 6 cells
+_JOLT_LENGTH = 129  # cells
 _TIMING_SIGMA = 4.0  # cells
 _LIGHT_SIGMA = 5.0
 
@@ -26,7 +31,8 @@ class Reading:
     """For each cell: its `margin` (positive for paper), the chance that it is wrong, and its place in the scan.
 
     `straight` is the scan at two pixels a cell over the paper's white, and `contrast` is how much of the step from
-    ink to paper a single cell keeps through blur. Cells off the page or under a lost part of the frame are not `usable`.
+    ink to paper a single cell keeps through blur. Cells off the page
+    or under a lost part of the frame are not `usable`.
     """
 
     margin: np.ndarray
@@ -37,58 +43,109 @@ class Reading:
     usable: np.ndarray
 
 
+class _Guide(NamedTuple):
+    paper: np.ndarray
+    known: np.ndarray
+    usable: np.ndarray
+    rounds: int
+
+
 class _Estimate:
     """The grid, the lighting and the decisions, as they improve one another."""
 
-    def __init__(self, region: Region, grid: np.ndarray, white: np.ndarray, usable: np.ndarray) -> None:
-        self._region, self._usable, self._first_white = region, usable, white
-        self.grid, self.white = grid, white
-        self.straight = self._sample()
-        self.contrast = 0.0
+    def __init__(self, region: Region, grid: np.ndarray, white: np.ndarray, guide: _Guide) -> None:
+        self._region, self._guide, self._usable, self._first_white = region, guide, guide.usable, white
+        self._grid, self._white, self._contrast = grid, white, 0.0
+        self._straight = self._sample()
+        cells = self._training_cells(guide.paper, guide.known)
+        for _ in range(guide.rounds):
+            self._adjust(guide.paper, cells)
+        self._equalise(guide.paper, cells)
+        self.improve()
+
+    def improve(self, *, jointly: bool = False) -> float:
+        """Learn from the present decisions and decide again. Returns the factor by which `errors` changed."""
+        before, paper = self.errors, (self.reading.margin > 0).astype(np.float32)
+        if not self._guide.rounds:
+            np.copyto(paper, self._guide.paper, where=self._guide.known)
+        cells = self._training_cells(paper, self._usable)
+        self._adjust(paper, cells)
+        if jointly:
+            self._decide(joint_values(self._straight, self.reading.margin, cells))
+        else:
+            self._equalise(paper, cells)
+        return self.errors / (before + 1e-12)
+
+    def settle(self) -> None:
+        for _ in range(_MOST_ROUNDS):
+            if self.widespread_errors() < _CLEAN or self.improve() > 0.85:
+                break
+
+    def has_seams(self) -> bool:
+        """Whether some places are far less sure than the rest, as where the grid slips by a cell."""
+        unsure = pool(self.reading.doubt * self._usable, 6) > 0.01
+        stats = cv2.connectedComponentsWithStats(unsure.view(np.uint8))[2]
+        return bool(np.any(stats[1:, cv2.CC_STAT_AREA] >= _LEAST_SEAM))
+
+    def widespread_errors(self) -> float:
+        """`errors` without the worst few places: dust, which no amount of work would see through."""
+        local = pool(self.reading.doubt * self._usable, 6)
+        return float(np.minimum(local, np.percentile(local, 98)).mean())
 
     def _sample(self) -> np.ndarray:
-        straight = self._region.sample(self.grid, PER_CELL)
-        return straight / spread(self.white, straight.shape)
+        straight = self._region.sample(self._grid, PER_CELL)
+        return straight / spread(self._white, straight.shape)
 
-    def equalise(self, paper: np.ndarray, cells: np.ndarray) -> Reading:
-        planes = unweave(self.straight)
-        return self.decide(apply_filter(planes, fit_filter(planes, cells, 2 * paper.take(cells) - 1)))
+    def _equalise(self, paper: np.ndarray, cells: np.ndarray) -> None:
+        planes = unweave(self._straight)
+        self._decide(apply_filter(planes, fit_filter(planes, cells, 2 * paper.take(cells) - 1)))
 
-    def decide(self, values: np.ndarray) -> Reading:
+    def _decide(self, values: np.ndarray) -> None:
         margin = margins(values, self._usable)
-        return Reading(margin, doubt(margin), self.grid, self.straight, self.contrast, self._usable)
+        self.reading = Reading(margin, doubt(margin), self._grid, self._straight, self._contrast, self._usable)
+        self.errors = cv2.mean(self.reading.doubt, self._usable.view(np.uint8))[0]
 
-    def training_cells(self, paper: np.ndarray, among: np.ndarray | bool = True) -> np.ndarray:
+    def _training_cells(self, paper: np.ndarray, among: np.ndarray) -> np.ndarray:
         """Mostly cells with grain nearby, since flat ones teach little."""
-        busy = cv2.blur((paper != cv2.medianBlur(paper, 3)).astype(np.float32), (5, 5)) > 0.07
+        busy = cv2.blur(cv2.absdiff(paper, cv2.blur(paper, (3, 3))), (5, 5)) > 0.2
         busy[::3, ::3] = True
         return choose(busy & self._usable & among, _TRAINING_CELLS)
 
-    def adjust(self, paper: np.ndarray, cells: np.ndarray) -> None:
+    def _adjust(self, paper: np.ndarray, cells: np.ndarray) -> None:
         """Move the grid and the white level so that the scan looks more as these cells would."""
-        model = InkModel.fit(paper, unweave(self.straight), cells)
+        model = InkModel.fit(paper, unweave(self._straight), cells)
         told = weave(model.predict(paper))
-        self.contrast = model.contrast
-        lit = np.maximum(told - model.black, 0)
-        # Solid ink shows no lighting, so it takes that of its surroundings.
-        lighting = self.white / self._first_white
-        raw = self.straight * spread(lighting, told.shape)
-        gain = (self._local_ratio(raw * lit, told * lit, _LIGHT_SIGMA).clip(0.3, 2.5) / lighting).clip(0.6, 1.6)
-        residual = told - self.straight / spread(gain, told.shape)
-        slopes = (cv2.Sobel(told, -1, *order, ksize=1) for order in ((1, 0), (0, 1)))
-        across, down = (self._local_ratio(residual * s, s * s, _TIMING_SIGMA).clip(-0.3, 0.3) for s in slopes)
-        self.grid = displace(self.grid, across, down)
-        self.white = self.white * gain
-        self.straight = self._sample()
+        self._contrast = model.contrast
+        gain = self._gain(told, model.black)
+        residual = told - self._straight / spread(gain, told.shape)
+        across, down = (self._motion(residual, cv2.Sobel(told, -1, *order, ksize=1)) for order in ((1, 0), (0, 1)))
+        self._grid, self._white = displace(self._grid, across, down), self._white * gain
+        self._straight = self._sample()
 
-    def _local_ratio(self, total: np.ndarray, weight: np.ndarray, sigma: float) -> np.ndarray:
-        total, weight = (pool(plane, PER_CELL) * self._usable for plane in (total, weight))
-        return bridged_ratio(total, weight, sigma, 0.08 * float(weight.mean()) + 1e-9)
+    def _gain(self, told: np.ndarray, black: float) -> np.ndarray:
+        """The factor by which the white level is off. Solid ink shows no lighting, so it takes that around it."""
+        lit, lighting = np.maximum(told - black, 0), self._white / self._first_white
+        total, weight = self._per_cell(self._straight * lit) * lighting, self._per_cell(told * lit)
+        found = bridged_ratio(total, weight, _LIGHT_SIGMA, 0.08 * float(weight.mean()) + 1e-9)
+        return (found.clip(0.3, 2.5) / lighting).clip(0.6, 1.6)
+
+    def _motion(self, residual: np.ndarray, slope: np.ndarray) -> np.ndarray:
+        """The displacement along one axis: a smooth part, and a feeder's jolts, which move whole rows or columns."""
+        total, weight = self._per_cell(residual * slope), self._per_cell(slope * slope)
+        typical = float(weight.mean()) + 1e-9
+        motion = bridged_ratio(total, weight, _TIMING_SIGMA, 0.08 * typical)
+        total -= motion * weight
+        for line in ((_JOLT_LENGTH, 1), (1, _JOLT_LENGTH)):
+            motion += cv2.blur(total, line) / (cv2.blur(weight, line) + 0.3 * typical)
+        return motion.clip(-0.3, 0.3)
+
+    def _per_cell(self, straight: np.ndarray) -> np.ndarray:
+        return pool(straight, PER_CELL) * self._usable
 
 
 def read_cells(
     region: Region,
-    grid: np.ndarray,
+    grids: Iterable[np.ndarray],
     white: np.ndarray,
     *,
     usable: np.ndarray,
@@ -96,39 +153,23 @@ def read_cells(
     guided: np.ndarray,
     guided_rounds: int = 0,
 ) -> Reading:
-    """Decide the cells from the scan. Only `usable` cells are learnt from.
+    """Decide the cells from the scan, under the first of `grids` that leaves no seams, or else the best.
 
     `guide` holds the expected cells where `guided` is set. They train the first equaliser and steer the grid: a
     frame's cells all along, and a whole reference for `guided_rounds` only. Every decision is made from the scan.
+    Only `usable` cells are learnt from.
     """
-    estimate = _Estimate(region, grid, np.maximum(white, 8), usable)
-    paper = (guide > 0).astype(np.float32)
-    cells = estimate.training_cells(paper, guided)
-    for _ in range(guided_rounds):
-        estimate.adjust(paper, cells)
-    reading = estimate.equalise(paper, cells)
-    fixed = guided & (not guided_rounds)
-
-    def expected_errors(reading: Reading) -> float:
-        return cv2.mean(reading.doubt, usable.view(np.uint8))[0]
-
-    def learn(reading: Reading) -> tuple[np.ndarray, np.ndarray]:
-        paper = np.where(fixed, guide > 0, reading.margin > 0).astype(np.float32)
-        cells = estimate.training_cells(paper)
-        estimate.adjust(paper, cells)
-        return paper, cells
-
-    for done in range(_MOST_ROUNDS):
-        before = expected_errors(reading)
-        reading = estimate.equalise(*learn(reading))
-        if expected_errors(reading) < _CLEAN or (done and expected_errors(reading) > 0.85 * before):
+    known = _Guide((guide > 0).astype(np.float32), guided, usable, guided_rounds)
+    estimates = (_Estimate(region, grid, np.maximum(white, 8), known) for grid in grids)
+    best = next(estimates)
+    first_errors = best.errors
+    best.settle()
+    while best.has_seams() and (other := next(estimates, None)):
+        if other.errors < 0.95 * first_errors:
+            first_errors = other.errors
+            other.settle()
+            best = min(best, other, key=lambda estimate: estimate.errors)
+    for done in range(_MOST_JOINT_ROUNDS):
+        if not _WORTH_JOINT[min(done, 1)] < best.widespread_errors() < _HOPELESS or best.improve(jointly=True) > 0.8:
             break
-    for _ in range(_MOST_JOINT_ROUNDS):
-        before = expected_errors(reading)
-        if not _WORTH_JOINT[0] < before < _WORTH_JOINT[1]:
-            break
-        _, cells = learn(reading)
-        reading = estimate.decide(joint_values(estimate.straight, reading.margin, cells))
-        if expected_errors(reading) > 0.8 * before or expected_errors(reading) < 1e-3:
-            break
-    return reading
+    return best.reading

@@ -13,6 +13,8 @@ NO_SEAL = "no seal found; scan the whole printed side in grey at 600 dpi, or pho
 
 _WORST_ERROR_RATE = 0.04
 _ENOUGH_PIXELS = 1.7  # a cell
+_ALIASED_PIXELS = 1.4
+_WORST_ALIASED_RATE = 0.002
 _WANTED_PIXELS = 2.5
 _SCAN_DPIS = (300, 600, 1200, 2400, 4800)
 _LEAST_CONTRAST = 0.2
@@ -26,6 +28,11 @@ class Quality:
     frame_error_rate: float | None
     pixels_per_cell: float
     contrast: float
+
+    @property
+    def is_fine_enough(self) -> bool:
+        """Whether resolution and focus are above suspicion."""
+        return self.pixels_per_cell >= _ENOUGH_PIXELS and self.contrast >= _LEAST_CONTRAST
 
 
 def measure_quality(reading: Reading, share: Box, ring_misread: np.ndarray | None) -> Quality:
@@ -49,7 +56,9 @@ def diagnose(frame: Frame, page_shape: tuple[int, ...], quality: Quality | None)
 def poor_reading(quality: Quality, cell_mm: float | None = None) -> str | None:
     """What to say if too many cells are likely to be wrong."""
     poor = max(quality.estimated_error_rate, (quality.frame_error_rate or 0) / 2) > _WORST_ERROR_RATE
-    return advice(quality, cell_mm) if poor else None
+    # With so few pixels, aliasing makes a reader surer than it should be.
+    aliased = quality.pixels_per_cell < _ALIASED_PIXELS and quality.estimated_error_rate > _WORST_ALIASED_RATE
+    return advice(quality, cell_mm) if poor or aliased else None
 
 
 def advice(quality: Quality, cell_mm: float | None = None) -> str:

@@ -23,15 +23,18 @@ def frame_grid(frame: Frame) -> tuple[np.ndarray, np.ndarray]:
     positions = np.array([[fit.position for fit in frame.fits]])
     strays = cv2.perspectiveTransform(positions, np.linalg.inv(frame.homography))[0] - centres
     values = np.column_stack([strays * layout.module_cells, [fit.white for fit in frame.fits]])
-    inward = _coons(centres, values, layout.modules, layout.module_cells)
+    inward = blend_inward(centres, values, layout.modules, (BAND - 1) / 2)
+    inward = cv2.resize(inward, layout.shape[::-1], interpolation=cv2.INTER_LINEAR)
     to_modules = np.diag([1 / layout.module_cells, 1 / layout.module_cells, 1])
     return project(frame.homography @ to_modules, layout.shape, inward[..., :2]), inward[..., 2].copy()
 
 
-def _coons(centres: np.ndarray, values: np.ndarray, modules: tuple[int, int], module_cells: int) -> np.ndarray:
-    """Blend values on the band across the seal. This is exact for any cubic, and for wobble along either axis."""
-    inset = (BAND - 1) / 2
-    height, width = modules[0] - 2 * inset, modules[1] - 2 * inset
+def blend_inward(centres: np.ndarray, values: np.ndarray, shape: tuple[int, int], inset: float) -> np.ndarray:
+    """Spread values from points round a rectangle, `inset` from the edges of `shape`, over all of it.
+
+    This is a Coons patch: exact for any cubic, and for wobble along either axis.
+    """
+    height, width = shape[0] - 2 * inset, shape[1] - 2 * inset
     x, y = (centres - inset).T
     side = np.argmin(np.abs([y, x - width, y - height, x]), axis=0)
     round_trip = 2 * (width + height)
@@ -40,14 +43,14 @@ def _coons(centres: np.ndarray, values: np.ndarray, modules: tuple[int, int], mo
     def band(distance: np.ndarray) -> np.ndarray:
         return np.stack([np.interp(distance, travelled, column, period=round_trip) for column in values.T], -1)
 
-    us = ((np.arange(modules[1]) + 0.5 - inset) / width).clip(0, 1)
-    vs = ((np.arange(modules[0]) + 0.5 - inset) / height).clip(0, 1)
+    us = ((np.arange(shape[1]) + 0.5 - inset) / width).clip(0, 1)
+    vs = ((np.arange(shape[0]) + 0.5 - inset) / height).clip(0, 1)
     top, bottom = band(us * width), band(2 * width + height - us * width)
     left, right = band(round_trip - vs * height)[:, None], band(width + vs * height)[:, None]
     u, v = us[None, :, None], vs[:, None, None]
     between = (1 - v) * top + v * bottom
     blend = between + (1 - u) * (left - between[:, :1]) + u * (right - between[:, -1:])
-    return cv2.resize(blend.astype(np.float32), None, fx=module_cells, fy=module_cells, interpolation=cv2.INTER_LINEAR)
+    return blend.astype(np.float32)
 
 
 def cell_pixels(grid: np.ndarray) -> tuple[float, float]:

@@ -32,7 +32,7 @@ def unit_length(pose: np.ndarray) -> float:
 
 
 def cut_patch(image: np.ndarray, pose: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    """A float patch of `shape`, whose points `pose` maps into `image`."""
+    """A float patch of `shape`, whose points `pose` maps into `image`. Beyond its edge lies paper."""
     corners = pose[:2] @ [[0, shape[1], 0, shape[1]], [0, 0, shape[0], shape[0]], [1, 1, 1, 1]]
     size = np.array(image.shape[::-1])
     # OpenCV warps only images under 32,768 pixels a side, so cut the neighbourhood out first.
@@ -41,4 +41,4 @@ def cut_patch(image: np.ndarray, pose: np.ndarray, shape: tuple[int, ...]) -> np
     matrix = (shift(-0.5 - x0, -0.5 - y0) @ pose @ shift(0.5, 0.5))[:2]
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     near = image[y0:y1, x0:x1].astype(np.float32)
-    return cv2.warpAffine(near, matrix, (shape[1], shape[0]), flags=flags, borderMode=cv2.BORDER_REPLICATE)
+    return cv2.warpAffine(near, matrix, (shape[1], shape[0]), flags=flags, borderValue=(float(near.max()),))

@@ -10,8 +10,8 @@ from printsafe.reader.diagnosis import cut_edge, measure_quality, poor_reading
 from printsafe.reader.fields import blur, bridged_ratio, pool, spread
 from printsafe.reader.grid import Region, cell_pixels, displace, on_page, project
 from printsafe.reader.pyramid import shift
-from printsafe.reader.search import candidate_views
 from printsafe.reader.seals import Seal
+from printsafe.reader.search import candidate_views
 
 MARGIN = 6  # cells read round the bitmap, so that its outermost cells have neighbours
 LEAST_SIDE = 24
@@ -32,7 +32,7 @@ def read_frameless(pixels: np.ndarray, bitmap: np.ndarray) -> Seal:
     brightest = cv2.dilate(pool(region.sample(grid, 1), 2), np.ones((31, 31)))
     white = spread(blur(np.maximum(brightest, 0.6 * brightest.max()), 12), guide.shape)
     usable = inside & on_page(grid, pixels.shape)
-    reading = read_cells(region, grid, white, usable=usable, guide=guide, guided=inside, guided_rounds=4)
+    reading = read_cells(region, [grid], white, usable=usable, guide=guide, guided=inside, guided_rounds=4)
     quality = measure_quality(reading, box, None)
     return Seal(poor_reading(quality), None, corners, reading, quality, box)
 

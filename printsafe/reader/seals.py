@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from printsafe.frame.header import Header
-from printsafe.frame.layout import Box
+from printsafe.frame.layout import Box, Layout
 from printsafe.frame.pattern import frame_cells, ring_cells
 from printsafe.reader import clock
 from printsafe.reader.dense import Reading, read_cells
 from printsafe.reader.diagnosis import Quality, diagnose, explain_glimpse, measure_quality
+from printsafe.reader.fields import blur
 from printsafe.reader.grid import Region, displace, frame_grid, on_page
 from printsafe.reader.locate import Frame, locate_frames
+from printsafe.reader.ring import ring_offsets
 
 _LEAST_COVERAGE = 0.2  # of the band; with less there is no grid worth reading
 
@@ -75,7 +77,25 @@ def read_frame(pixels: np.ndarray, frame: Frame) -> Seal:
     usable = on_page(grid, pixels.shape) & (frame.seen_cells() | ~known)
     if layout.patch_box:
         usable[layout.patch_box.slices] = False
-    grid = displace(grid, *clock.clock_offsets(region.sample(grid, clock.PER_CELL), known & usable))
-    reading = read_cells(region, grid, white, usable=usable, guide=guide, guided=known)
+    grids = _clocked_grids(region, grid, layout, guide, known & usable)
+    reading = read_cells(region, grids, white, usable=usable, guide=guide, guided=known)
     quality = measure_quality(reading, layout.share_box, ((reading.margin > 0) != (guide > 0))[ring & usable])
     return Seal(diagnose(frame, pixels.shape, quality), header, frame.corners, reading, quality, layout.share_box)
+
+
+def _clocked_grids(
+    region: Region, grid: np.ndarray, layout: Layout, frame: np.ndarray, anchored: np.ndarray
+) -> Iterator[np.ndarray]:
+    """The band's grid, set by the cell clock in several ways. The first serves nearly always."""
+
+    def clocked(start: np.ndarray, sigma: float) -> tuple[np.ndarray, np.ndarray]:
+        return clock.clock_offsets(region.sample(start, clock.PER_CELL), anchored, sigma)
+
+    first = clocked(grid, 5)
+    yield displace(grid, *first)
+    pinned = displace(grid, *ring_offsets(region.sample(grid, clock.PER_CELL), frame, layout))
+    yield displace(pinned, *clocked(pinned, 3))  # fast wobble, and creases
+    eased = displace(grid, *(blur(offsets, 16) for offsets in first))
+    yield displace(eased, *clocked(eased, 4))  # steep bends, which weaken the beat until most of them is taken out
+    yield displace(grid, *clocked(grid, 10))  # a beat that blur has made faint
+    yield pinned  # a false beat, from aliasing

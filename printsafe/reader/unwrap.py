@@ -69,6 +69,8 @@ def _grow(offsets: np.ndarray, trusted: np.ndarray, phase: np.ndarray, weight: n
 
 def _whole_cells(offsets: np.ndarray, trusted: np.ndarray, own: np.ndarray, island: np.ndarray) -> int:
     """The shift of an island that makes the smoothest surface with the trusted ground (kriging)."""
+    if not trusted.any():
+        return -round(float(own[island].mean()))
     generator = np.random.default_rng(0)
 
     def sample(ground: np.ndarray, other: np.ndarray) -> np.ndarray:
