@@ -36,14 +36,15 @@ METHODS: dict[str, dict[str, Any]] = {
 }
 WINDOWS = (3, 5, 7)
 # What a pair is made for, and how it is then decoded. The paper embeds for XNOR throughout.
-TRIALS = {"XNOR": ("xnor", "xnor"), "AND": ("xnor", "and"), "AND, embedded for AND": ("and", "and")}
+TRIALS = {"XNOR": ("xnor", "xnor"), "AND, embedded for XNOR": ("xnor", "and"), "AND, embedded for AND": ("and", "and")}
 # The CB-CDR at which gains are read, and the paper's NT-PSNR gains there.
 READINGS: tuple[tuple[str, float, dict[str, float]], ...] = (
     ("XNOR", 0.84, {"CaDEED-EC": 2.3, "CaDEED-N&I": 4.0}),
     ("XNOR", 0.88, {}),
-    ("AND", 0.60, {"CaDEED-EC": 1.2, "CaDEED-N&I": 2.8}),
+    ("AND, embedded for XNOR", 0.60, {"CaDEED-EC": 1.2, "CaDEED-N&I": 2.8}),
     ("AND, embedded for AND", 0.60, {}),
 )
+PLOTTED_BELOW = 53  # dB of PSNR; above it the mark hardly shows
 COLUMNS = ("strength", "CDR", "CB-CDR", "SSE", "PSNR", "NT-PSNR")
 
 Curve = dict[str, np.ndarray]
@@ -118,7 +119,10 @@ def plot_methods(curves: Curves) -> Figure:
         for axes, trial in zip(row, TRIALS, strict=True):
             for label, marker in zip(METHODS, "v^osDx", strict=True):
                 curve = curves[trial, label]
-                axes.plot(curve["CB-CDR"], curve[column], marker=marker, markersize=4, linewidth=1.2, label=label)
+                shown = curve["PSNR"] < PLOTTED_BELOW
+                rates, decibels = curve["CB-CDR"][shown], curve[column][shown]
+                axes.plot(rates, decibels, marker=marker, markersize=4, linewidth=1.2, label=label)
+            axes.locator_params("x", nbins=6)
             axes.set(title=trial, xlabel="CB-CDR", ylabel=f"{column} (dB)")
             axes.grid(alpha=0.3)
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(METHODS))
@@ -128,7 +132,7 @@ def plot_methods(curves: Curves) -> Figure:
 def plot_windows(curves: Curves) -> Figure:
     figure = Figure(figsize=(9, 6.5), layout="constrained")
     for row, mask in zip(figure.subplots(2, 2), ("NVF", "IF"), strict=True):
-        for axes, trial in zip(row, ("XNOR", "AND"), strict=True):
+        for axes, trial in zip(row, ("XNOR", "AND, embedded for XNOR"), strict=True):
             for side, marker in zip(WINDOWS, "osx", strict=True):
                 curve = curves[trial, f"{mask} {side}×{side}"]
                 axes.plot(curve["CDR"], curve["SSE"], marker=marker, markersize=4, linewidth=1, label=f"{side}×{side}")
