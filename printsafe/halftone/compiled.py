@@ -22,8 +22,7 @@ _CELLS_A_THREAD = 1 << 19  # below this, starting a thread costs about what it s
 _CACHE_FAULTS = (OSError, EOFError, pickle.UnpicklingError)
 
 # No fastmath: it would let the cells depend on the processor. numpy's error model makes x / 0 infinite, which the
-# engine relies on, and raises nothing. The kernels allocate nothing, and
-# without numba's runtime they count no references either.
+# engine relies on. The kernels allocate nothing, and without numba's runtime they count no references either.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _INLINE: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": True}
 
