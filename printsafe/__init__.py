@@ -1,51 +1,64 @@
-"""Hide a watermark in a pair of halftones, print them dot for dot, scan them, and verify the paper."""
+"""Hide a watermark in a pair of halftones, print them dot for dot, scan them, and verify the paper.
+
+The names below are the public API; docs/api.md describes them. Everything else is private.
+"""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 __version__ = "1.0.0"
 
 # Names load on first use, so that `--help` needs neither numba nor OpenCV, and `verify` no numba.
 _EXPORTS = {
-    "embed": "halftone.embed",
-    "Pair": "halftone.embed",
-    "decode": "halftone.scores",
-    "cdr": "halftone.scores",
-    "cb_cdr": "halftone.scores",
-    "create": "api.create",
-    "Created": "api.create",
-    "simulate": "api.simulate",
-    "Simulated": "api.simulate",
-    "read": "api.read",
-    "Read": "api.read",
-    "ReadShare": "api.read",
-    "reveal": "api.reveal",
-    "Revealed": "api.reveal",
-    "verify": "api.verify",
-    "Verification": "authenticate.verification",
-    "Area": "authenticate.verification",
-    "exit_status": "authenticate.verification",
-    "enrol": "api.enrol",
-    "Enrolled": "api.enrol",
-    "demo": "api.demo",
-    "Demo": "api.demo",
-    "scan": "api.devices",
-    "list_devices": "api.devices",
-    "print_pdf": "api.devices",
-    "issue": "api.issue",
-    "DeviceError": "errors",
-    "InputError": "errors",
-    "PrintsafeError": "errors",
-    "UnreadableError": "errors",
+    "api.create": ["Created", "create"],
+    "api.demo": ["Demo", "demo"],
+    "api.devices": ["Devices", "Printed", "Printer", "Scanned", "Scanner", "list_devices", "print_pdf", "scan"],
+    "api.enrol": ["Enrolled", "enrol"],
+    "api.issue": ["IssuedBatch", "issue"],
+    "api.read": ["Read", "ReadShare", "read"],
+    "api.register": ["FieldCopy", "export_register", "list_register", "revoke"],
+    "api.reveal": ["Revealed", "reveal"],
+    "api.simulate": ["Simulated", "simulate"],
+    "api.verify": ["verify"],
+    "authenticate.register": ["RegisterEntry"],
+    "authenticate.verification": ["Area", "Verification", "exit_status"],
+    "devices.faults": ["ScanError"],
+    "errors": ["DeviceError", "InputError", "PrintsafeError", "UnreadableError"],
+    "halftone.embed": ["Pair", "dither", "embed"],
+    "halftone.expectation": ["expected_contrast", "expected_picture"],
+    "halftone.quality": ["eye_psnr", "leak", "nt_psnr", "psnr", "sse"],
+    "halftone.scores": ["cb_cdr", "cdr", "decode"],
 }
 
-__all__ = sorted(_EXPORTS)
+__all__ = [name for names in _EXPORTS.values() for name in names]
+
+# The same again, for type checkers and editors.
+if TYPE_CHECKING:
+    from printsafe.api.create import Created, create
+    from printsafe.api.demo import Demo, demo
+    from printsafe.api.devices import Devices, Printed, Printer, Scanned, Scanner, list_devices, print_pdf, scan
+    from printsafe.api.enrol import Enrolled, enrol
+    from printsafe.api.issue import IssuedBatch, issue
+    from printsafe.api.read import Read, ReadShare, read
+    from printsafe.api.register import FieldCopy, export_register, list_register, revoke
+    from printsafe.api.reveal import Revealed, reveal
+    from printsafe.api.simulate import Simulated, simulate
+    from printsafe.api.verify import verify
+    from printsafe.authenticate.register import RegisterEntry
+    from printsafe.authenticate.verification import Area, Verification, exit_status
+    from printsafe.devices.faults import ScanError
+    from printsafe.errors import DeviceError, InputError, PrintsafeError, UnreadableError
+    from printsafe.halftone.embed import Pair, dither, embed
+    from printsafe.halftone.expectation import expected_contrast, expected_picture
+    from printsafe.halftone.quality import eye_psnr, leak, nt_psnr, psnr, sse
+    from printsafe.halftone.scores import cb_cdr, cdr, decode
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _EXPORTS:
-        raise AttributeError(f"module 'printsafe' has no attribute {name!r}")
-    return getattr(import_module(f"printsafe.{_EXPORTS[name]}"), name)
+    for module, names in _EXPORTS.items():
+        if name in names:
+            return getattr(import_module(f"printsafe.{module}"), name)
+    raise AttributeError(f"module 'printsafe' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -33,7 +33,7 @@ def enrol(
 ) -> Enrolled:
     """Write a baseline from five or more scans of originals that were made with `copy_check`.
 
-    A seal that does not match is left out, with a warning. Raises InputError if too few remain, or they differ too much.
+    A seal that does not match is left out, with a warning. Raises InputError if the rest give no baseline.
     """
     files = scan_files(scans)
     refuse_overwrite(output, [*files, register])

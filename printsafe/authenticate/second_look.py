@@ -40,7 +40,7 @@ class SecondLook:
         height, width = (min(max(side, 3), _TILE) for side in (box.height, box.width))
         height, width = min(rows, height * max(1, _TILE // width)), min(columns, width * max(1, _TILE // height))
         around = Box(max(0, box.x - 4), max(0, box.y - 4), box.width + 8, box.height + 8).slices
-        points = np.argwhere(self._wrong[box.slices]) + (box.y - height // 2, box.x - width // 2)
+        points = np.argwhere(self._wrong[box.slices]) + np.array([box.y - height // 2, box.x - width // 2])
         corners = points[:: -(-len(points) // _MOST_TILES)].clip(0, (rows - height, columns - width))
         may_slip = self._doubt[around].mean() > _SEAM_DOUBT or self._chance[around].mean() < _SPARSE
         return np.mean([self._explained(Box(x, y, width, height), bool(may_slip)) for y, x in corners]) > 0.5
