@@ -46,3 +46,16 @@ def cli(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def sane_config(tmp_path_factory, monkeypatch):
+    """SANE's default configuration searches the network; this one has only its two virtual devices."""
+    folder = tmp_path_factory.mktemp("sane")
+    (folder / "dll.conf").write_text("test\npnm\n")
+    monkeypatch.setenv("SANE_CONFIG_DIR", str(folder))
+    monkeypatch.setenv("CUPS_SERVER", str(folder / "absent.sock"))
+    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={folder}/absent")  # so no discovery through Avahi
+    for name in "SANE_DEFAULT_DEVICE", "PRINTER", "LPDEST":
+        monkeypatch.delenv(name, raising=False)
+    return folder

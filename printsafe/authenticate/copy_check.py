@@ -75,7 +75,7 @@ def assess(measured: PatchScore, baseline: Baseline) -> CopyCheck:
             return found("original", "the copy patch has the detail of an original")
         if strength(measured.score) < accuses:
             return found("copy", "the copy patch has lost more detail than the scan's sharpness explains")
-    if blur < 1:
+    if blur < 1 and noise < 1.5:
         return found("not-assessed", "the score is too near the threshold to tell")
     worse = "blurrier" if blur**_BLUR_POWER > noise**_NOISE_POWER else "noisier"
     return found("not-assessed", f"the scan is {worse} than those enrolled")

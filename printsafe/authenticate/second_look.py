@@ -43,7 +43,7 @@ class SecondLook:
         points = np.argwhere(self._wrong[box.slices]) + np.array([box.y - height // 2, box.x - width // 2])
         corners = points[:: -(-len(points) // _MOST_TILES)].clip(0, (rows - height, columns - width))
         may_slip = self._doubt[around].mean() > _SEAM_DOUBT or self._chance[around].mean() < _SPARSE
-        return np.mean([self._explained(Box(x, y, width, height), bool(may_slip)) for y, x in corners]) > 0.5
+        return 2 * sum(self._explained(Box(x, y, width, height), bool(may_slip)) for y, x in corners) > len(corners)
 
     def _explained(self, tile: Box, may_slip: bool) -> bool:
         x, y, width, height = (PER_CELL * part for part in tile)

@@ -12,7 +12,7 @@ import numpy as np
 from printsafe.frame.layout import Box
 
 _REACH = 2
-_SHIFTS = sorted(product(range(-_REACH, _REACH + 1), repeat=2), key=lambda shift: np.hypot(*shift))
+_SHIFTS = sorted(product(range(-_REACH, _REACH + 1), repeat=2), key=lambda shift: shift[0] ** 2 + shift[1] ** 2)
 _LEAST_GRAIN = 0.12  # chance disagreement under which the clock is too faint to count by
 
 

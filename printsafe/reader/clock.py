@@ -46,13 +46,13 @@ def _beat(straight: np.ndarray, anchor: np.ndarray, sigma: float) -> tuple[np.nd
     slope = cv2.filter2D(rows, -1, _SLOPE)
     angles = 2 * np.pi * (np.arange(PER_CELL) + 0.5) / PER_CELL
     carrier = np.stack([np.cos(angles), -np.sin(angles), np.ones(PER_CELL)]).astype(np.float32)
-    beats, energy = [], np.float32(0)
+    beats, energies = [], []
     for edges in (np.maximum(slope, 0), np.minimum(slope, 0)):
         parts = cv2.transform((edges * edges).reshape(len(rows), -1, PER_CELL), carrier)
         parts = cv2.GaussianBlur(pool(parts, _STEP), (0, 0), sigma / _STEP)
         beats.append(parts[..., 0] + 1j * parts[..., 1])
-        energy = energy + parts[..., 2]
+        energies.append(parts[..., 2])
     # Ink spread moves rising and falling edges apart. At a quarter of a cell their beats would cancel, so line them up.
     apart = np.exp(0.5j * np.angle(np.vdot(beats[1], beats[0])))
     beat = beats[0] / apart + beats[1] * apart
-    return (beat if beat[anchor].real.sum() >= 0 else -beat), np.asarray(energy)
+    return (beat if beat[anchor].real.sum() >= 0 else -beat), energies[0] + energies[1]

@@ -59,7 +59,7 @@ class _Estimate:
         self._straight = self._sample()
         cells = self._training_cells(guide.paper, guide.known)
         for _ in range(guide.rounds):
-            self._adjust(guide.paper, cells)
+            self._adjust(guide.paper, cells, guide.known & guide.usable)
         self._equalise(guide.paper, cells)
         self.improve()
 
@@ -69,7 +69,7 @@ class _Estimate:
         if not self._guide.rounds:
             np.copyto(paper, self._guide.paper, where=self._guide.known)
         cells = self._training_cells(paper, self._usable)
-        self._adjust(paper, cells)
+        self._adjust(paper, cells, self._usable)
         if jointly:
             self._decide(joint_values(self._straight, self.reading.margin, cells))
         else:
@@ -111,36 +111,35 @@ class _Estimate:
         busy[::3, ::3] = True
         return choose(busy & self._usable & among, _TRAINING_CELLS)
 
-    def _adjust(self, paper: np.ndarray, cells: np.ndarray) -> None:
-        """Move the grid and the white level so that the scan looks more as these cells would."""
+    def _adjust(self, paper: np.ndarray, cells: np.ndarray, heeded: np.ndarray) -> None:
+        """Move the grid and the white level so that the `heeded` part of the scan looks more as `paper` would."""
         model = InkModel.fit(paper, unweave(self._straight), cells)
         told = weave(model.predict(paper))
         self._contrast = model.contrast
-        gain = self._gain(told, model.black)
+        gain = self._gain(told, model.black, heeded)
         residual = told - self._straight / spread(gain, told.shape)
-        across, down = (self._motion(residual, cv2.Sobel(told, -1, *order, ksize=1)) for order in ((1, 0), (0, 1)))
+        slopes = (cv2.Sobel(told, -1, *order, ksize=1) for order in ((1, 0), (0, 1)))
+        across, down = (_motion(residual, slope, heeded) for slope in slopes)
         self._grid, self._white = displace(self._grid, across, down), self._white * gain
         self._straight = self._sample()
 
-    def _gain(self, told: np.ndarray, black: float) -> np.ndarray:
+    def _gain(self, told: np.ndarray, black: float, heeded: np.ndarray) -> np.ndarray:
         """The factor by which the white level is off. Solid ink shows no lighting, so it takes that around it."""
         lit, lighting = np.maximum(told - black, 0), self._white / self._first_white
-        total, weight = self._per_cell(self._straight * lit) * lighting, self._per_cell(told * lit)
-        found = bridged_ratio(total, weight, _LIGHT_SIGMA, 0.08 * float(weight.mean()) + 1e-9)
+        total, weight = (pool(plane * lit, PER_CELL) * heeded for plane in (self._straight, told))
+        found = bridged_ratio(total * lighting, weight, _LIGHT_SIGMA, 0.08 * float(weight.mean()) + 1e-9)
         return (found.clip(0.3, 2.5) / lighting).clip(0.6, 1.6)
 
-    def _motion(self, residual: np.ndarray, slope: np.ndarray) -> np.ndarray:
-        """The displacement along one axis: a smooth part, and a feeder's jolts, which move whole rows or columns."""
-        total, weight = self._per_cell(residual * slope), self._per_cell(slope * slope)
-        typical = float(weight.mean()) + 1e-9
-        motion = bridged_ratio(total, weight, _TIMING_SIGMA, 0.08 * typical)
-        total -= motion * weight
-        for line in ((_JOLT_LENGTH, 1), (1, _JOLT_LENGTH)):
-            motion += cv2.blur(total, line) / (cv2.blur(weight, line) + 0.3 * typical)
-        return motion.clip(-0.3, 0.3)
 
-    def _per_cell(self, straight: np.ndarray) -> np.ndarray:
-        return pool(straight, PER_CELL) * self._usable
+def _motion(residual: np.ndarray, slope: np.ndarray, heeded: np.ndarray) -> np.ndarray:
+    """The displacement along one axis: a smooth part, and a feeder's jolts, which move whole rows or columns."""
+    total, weight = (pool(plane * slope, PER_CELL) * heeded for plane in (residual, slope))
+    typical = float(weight.mean()) + 1e-9
+    motion = bridged_ratio(total, weight, _TIMING_SIGMA, 0.08 * typical)
+    total -= motion * weight
+    for line in ((_JOLT_LENGTH, 1), (1, _JOLT_LENGTH)):
+        motion += cv2.blur(total, line) / (cv2.blur(weight, line) + 0.3 * typical)
+    return motion.clip(-0.3, 0.3)
 
 
 def read_cells(

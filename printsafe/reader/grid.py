@@ -86,7 +86,7 @@ class Region:
         reduction = max(1, int(np.ceil(pitch / most_pixels)))
         if reduction > 1:
             crop = cv2.resize(crop, None, fx=1 / reduction, fy=1 / reduction, interpolation=cv2.INTER_AREA)
-        self._image = crop.astype(np.float32)
+        self._image: np.ndarray = crop.astype(np.float32)
         if pitch / reduction > 3:  # two samples a cell would alias the pixels' noise
             self._image = cv2.GaussianBlur(self._image, (0, 0), 0.15 * pitch / reduction)
         self._to_image = np.column_stack([np.eye(2) / reduction, -low / reduction - 0.5])
@@ -95,4 +95,4 @@ class Region:
         """The scan, straightened, at `per_cell` pixels a cell."""
         points = cv2.transform(grid, self._to_image)
         points = cv2.resize(points, None, fx=per_cell, fy=per_cell, interpolation=cv2.INTER_LINEAR)
-        return cv2.remap(self._image, points, None, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)  # type: ignore[call-overload]
+        return cv2.remap(self._image, points, None, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)

@@ -1,5 +1,7 @@
 """Read a print that has no frame. The reference guides geometry and training, and never decides a cell."""
 
+from typing import NamedTuple
+
 import cv2
 import numpy as np
 
@@ -25,33 +27,47 @@ def read_frameless(pixels: np.ndarray, bitmap: np.ndarray) -> Seal:
     box = Box(MARGIN, MARGIN, bitmap.shape[1], bitmap.shape[0])
     inside = np.zeros(guide.shape, bool)
     inside[box.slices] = True
-    region, grid = _register(pixels, bitmap, guide)
+    wanted = _grain(guide.repeat(2, 0).repeat(2, 1).astype(np.float32), 0.8)
+    region, grid = _register(pixels, bitmap, wanted)
     corners = grid[box.slices][[0, 0, -1, -1], [0, -1, -1, 0]]
     if problem := cut_edge(corners, pixels.shape):
         return Seal(problem, corners=corners)
     brightest = cv2.dilate(pool(region.sample(grid, 1), 2), np.ones((31, 31)))
     white = spread(blur(np.maximum(brightest, 0.6 * brightest.max()), 12), guide.shape)
     usable = inside & on_page(grid, pixels.shape)
-    reading = read_cells(region, [grid], white, usable=usable, guide=guide, guided=inside, guided_rounds=4)
+    agreeing = _agreeing(_grain(region.sample(grid, 2), 0.4), wanted)
+    reading = read_cells(region, [grid], white, usable=usable, guide=guide, guided=agreeing, guided_rounds=4)
     quality = measure_quality(reading, box, None)
     return Seal(poor_reading(quality), None, corners, reading, quality, box)
 
 
-def _register(pixels: np.ndarray, bitmap: np.ndarray, guide: np.ndarray) -> tuple[Region, np.ndarray]:
-    wanted = _grain(cv2.resize(guide, None, fx=2, fy=2, interpolation=cv2.INTER_NEAREST).astype(np.float32), 0.8)
-    for view in candidate_views(pixels, bitmap):
-        grid = project(view @ shift(-MARGIN, -MARGIN), guide.shape)
+def _register(pixels: np.ndarray, bitmap: np.ndarray, wanted: np.ndarray) -> tuple[Region, np.ndarray]:
+    shape = wanted.shape[0] // 2, wanted.shape[1] // 2
+    for found in candidate_views(pixels, bitmap):
+        view = found @ shift(-MARGIN, -MARGIN)
+        grid = project(view, shape)
         if not np.isfinite(grid).all() or on_page(grid, pixels.shape).mean() < 0.4 or min(cell_pixels(grid)) < 0.5:
             continue
         region = Region(pixels, grid)
-        for reach, sigma in ((10, 1.5), (4, 1.0), (2, 0.7)):
-            across, down, locked = _tile_offsets(_grain(region.sample(grid, 2), 0.4), wanted, reach, sigma)
+        for reach in (10, 5):
+            view = view @ _match_tiles(region, grid, wanted, reach).homography()
+            grid = project(view, shape)
+        for reach, sigma in ((8, 1.2), (4, 0.8), (2, 0.7)):
+            across, down, locked = _match_tiles(region, grid, wanted, reach).smoothed(sigma)
             if locked < _LEAST_LOCKED / 2:
                 break
-            grid = displace(grid, spread(across, guide.shape), spread(down, guide.shape))
+            grid = displace(grid, spread(across, shape), spread(down, shape))
         if locked >= _LEAST_LOCKED:
             return region, grid
     raise UnreadableError("the reference is not on this page, or is too blurred; check the file, and scan at 600 dpi")
+
+
+def _agreeing(seen: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """False where the print is not what the reference shows, since that part would lead the grid astray."""
+    both, one, other = (blur(pool(a * b, 2), 4) for a, b in ((seen, wanted), (seen, seen), (wanted, wanted)))
+    correlation, grainy = both / np.sqrt(one * other + 1e-6), other > 0.05 * other.mean()
+    differs = grainy & (correlation < 0.6 * np.median(correlation[grainy]))
+    return cv2.dilate(differs.view(np.uint8), np.ones((7, 7))) == 0
 
 
 def _grain(straight: np.ndarray, sigma: float) -> np.ndarray:
@@ -59,24 +75,43 @@ def _grain(straight: np.ndarray, sigma: float) -> np.ndarray:
     return cv2.GaussianBlur(straight, (0, 0), sigma) - cv2.GaussianBlur(straight, (0, 0), 3)
 
 
-def _tile_offsets(
-    seen: np.ndarray, wanted: np.ndarray, reach: int, sigma: float
-) -> tuple[np.ndarray, np.ndarray, float]:
-    """Smooth offsets in cells, across and down, from matching tiles; and the share of tiles that matched."""
-    ys, xs = (np.linspace(0, side, max(2, round(side / 2 / _TILE)) + 1).astype(int) for side in wanted.shape)
-    padded = np.pad(seen, 2 * reach)
-    found = np.zeros((len(ys) - 1, len(xs) - 1, 4), np.float32)
+class _Tiles(NamedTuple):
+    """For a coarse grid of tiles: each centre and the offset found for it, in cells, and whether it matched."""
+
+    centres: np.ndarray
+    offsets: np.ndarray
+    matched: np.ndarray
+    tried: int
+
+    def homography(self) -> np.ndarray:
+        """The correction that most tiles agree on, if enough of them matched to give one."""
+        if self.matched.sum() < 8:
+            return np.eye(3)
+        centres = self.centres[self.matched]
+        found, _ = cv2.findHomography(centres, centres + self.offsets[self.matched], cv2.RANSAC, 1.5)
+        return np.eye(3) if found is None else found
+
+    def smoothed(self, sigma: float) -> tuple[np.ndarray, np.ndarray, float]:
+        """Smooth offsets across and down, and the share of the tiles tried that bear them out."""
+        weight = self.matched.astype(np.float32)
+        # Regular patterns match in many places, so keep the tiles that agree with those around them.
+        for tolerance in (4, 2, 1.2, 1.2):
+            smooth = np.dstack([bridged_ratio(self.offsets[..., n] * weight, weight, sigma, 0.05) for n in (0, 1)])
+            weight = (self.matched & (np.linalg.norm(self.offsets - smooth, axis=-1) < tolerance)).astype(np.float32)
+        return smooth[..., 0].copy(), smooth[..., 1].copy(), float(weight.sum() / max(1, self.tried))
+
+
+def _match_tiles(region: Region, grid: np.ndarray, wanted: np.ndarray, reach: int) -> _Tiles:
+    ys, xs = (np.linspace(0, side, max(3, round(side / 2 / _TILE)) + 1).astype(int) for side in wanted.shape)
+    seen = np.pad(_grain(region.sample(grid, 2), 0.4), 2 * reach)
+    found = np.zeros((len(ys) - 1, len(xs) - 1, 3), np.float32)
     for row, column in np.ndindex(found.shape[:2]):
         tile = wanted[ys[row] : ys[row + 1], xs[column] : xs[column + 1]]
         if tile.std() > 8:
-            around = padded[ys[row] : ys[row + 1] + 4 * reach, xs[column] : xs[column + 1] + 4 * reach]
+            around = seen[ys[row] : ys[row + 1] + 4 * reach, xs[column] : xs[column + 1] + 4 * reach]
             _, score, _, best = cv2.minMaxLoc(cv2.matchTemplate(around, tile, cv2.TM_CCOEFF_NORMED))
-            found[row, column] = best[0] / 2 - reach, best[1] / 2 - reach, score > 0.4, 1
-    across, down, matched, tried = (plane.copy() for plane in np.moveaxis(found, -1, 0))
-    weight = matched
-    # Regular patterns match in many places, so keep the tiles that agree with those around them.
-    for tolerance in (4, 2, 1.2):
-        smooth = [bridged_ratio(plane * weight, weight, sigma, 0.05) for plane in (across, down)]
-        weight = matched * (np.hypot(across - smooth[0], down - smooth[1]) < tolerance)
-    across, down = (bridged_ratio(plane * weight, weight, sigma, 0.05) for plane in (across, down))
-    return across, down, float(weight.sum() / max(1, tried.sum()))
+            found[row, column] = best[0] / 2 - reach, best[1] / 2 - reach, max(score, 1e-3)
+    scores = found[..., 2]
+    centres = np.dstack(np.meshgrid((xs[1:] + xs[:-1]) / 4, (ys[1:] + ys[:-1]) / 4))
+    matched = scores > max(0.4, 0.7 * float(np.percentile(scores, 75)))
+    return _Tiles(centres, found[..., :2], matched, int(np.count_nonzero(scores)))

@@ -43,12 +43,12 @@ class Seal:
     @property
     def cells(self) -> np.ndarray | None:
         """The share as read: 0 for ink and 255 for paper."""
-        return self.reading and (self.share(self.reading.margin) > 0).astype(np.uint8) * 255
+        return (self.share(self.reading.margin) > 0) * np.uint8(255) if self.reading else None
 
     @property
     def confidence(self) -> np.ndarray | None:
         """For each cell of the share, from 0 for a guess to 1 for certain."""
-        return self.reading and 1 - 2 * self.share(self.reading.doubt)
+        return 1 - 2 * self.share(self.reading.doubt) if self.reading else None
 
 
 def read_seals(pixels: np.ndarray) -> list[Seal]:

@@ -7,7 +7,14 @@ import numpy as np
 
 from printsafe.reader.pyramid import scale
 
-_SEARCH_SIDES = (1200, 2400, 4200)  # the page's longer side; finer is slower, and needed for small prints only
+_SEARCH_SIDES = (
+    300,
+    600,
+    1200,
+    2400,
+    4200,
+)  # the page's longer side; finer is slower, and needed for small prints only
+_OUTLINE_SIDE = 1200
 _FEATURES = 6000
 _LEAST_MATCHES = 8
 
@@ -25,14 +32,12 @@ def candidate_views(pixels: np.ndarray, bitmap: np.ndarray) -> Iterator[np.ndarr
     for side in _SEARCH_SIDES:
         reduction = min(1.0, side / max(pixels.shape))
         page = _resized(pixels, reduction)
-        if side == _SEARCH_SIDES[0]:
-            outlines = [scale(1 / reduction) @ view for view in _outline_views(page, bitmap)]
         found = sift.detectAndCompute(page, None) if side < _SEARCH_SIDES[-1] else _tiled(sift, page)
         for flip, wanted in sides:
             if (view := _matched_view(wanted, found)) is not None:
                 yield scale(1 / reduction) @ view @ scale(zoom) @ flip
-        yield from outlines
-        outlines = []
+        if side == _OUTLINE_SIDE or (reduction == 1 and side < _OUTLINE_SIDE):
+            yield from (scale(1 / reduction) @ view for view in _outline_views(page, bitmap))
         if reduction == 1:
             return
 
@@ -60,7 +65,7 @@ def _matched_view(wanted: tuple, found: tuple) -> np.ndarray | None:
     if min(len(wanted[0]), len(found[0])) < _LEAST_MATCHES:
         return None
     pairs = cv2.BFMatcher().knnMatch(wanted[1], found[1], k=2)
-    matches = [best for best, second in pairs if best.distance < 0.8 * second.distance]
+    matches = [best for best, second in pairs if best.distance < 0.85 * second.distance]
     if len(matches) < _LEAST_MATCHES:
         return None
     source = np.array([wanted[0][match.queryIdx].pt for match in matches]) + 0.25  # SIFT's own half-pixel bias
