@@ -12,7 +12,7 @@ from printsafe.channel.ink import screen
 from printsafe.channel.profile import load_profile, with_scan_dpi
 from printsafe.channel.trip import stacked_trip, trip
 from printsafe.errors import InputError
-from printsafe.files.atomic import StrPath, write_bytes
+from printsafe.files.atomic import StrPath, refuse_overwrite, write_bytes
 from printsafe.files.images import image_format, write_image
 from printsafe.files.pdf_pages import page_facts, render_page
 from printsafe.halftone import checks
@@ -54,6 +54,7 @@ def simulate(
     """
     devices = with_scan_dpi(load_profile(profile), dpi)
     as_one_file = image_format(output) == "TIFF"
+    refuse_overwrite(output, [pdf, overlay, profile])
     offset = complex(*(checks.number(mm, "--shift", -100, 100) for mm in shift))
     turn = checks.number(turn, "--turn", -180, 180)
     if overlay is None and (offset or turn):

@@ -18,7 +18,7 @@ Dpi = Annotated[int, Meta(ge=LEAST_DPI, le=MOST_DPI)]
 Microns = Annotated[float, Meta(ge=0, le=1000)]
 Fraction = Annotated[float, Meta(ge=0, le=0.9)]
 PerCm2 = Annotated[float, Meta(ge=0, le=1000)]
-Scale = Annotated[float, Meta(ge=0.25, le=4)]
+Scale = Annotated[float, Meta(ge=0.5, le=2)]
 
 
 class Printer(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -51,6 +51,7 @@ class Scanner(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
     dpi: Dpi = 600
     blur_um: Microns = 30.0  # σ of the optics; a pixel's own width comes on top
+    flare: Annotated[float, Meta(ge=0, le=0.5)] = 0.0  # the share of the light that paper and lens scatter widely
     gamma: Annotated[float, Meta(ge=0.5, le=4)] = 2.2
     paper_level: Annotated[float, Meta(ge=64, le=1000)] = 245.0  # whites clip above 255
     black_level: Annotated[float, Meta(ge=-1000, le=63)] = 0.0

@@ -11,6 +11,7 @@ from printsafe.channel.profile import UM_PER_INCH, Profile, Scanner
 from printsafe.channel.view import View
 
 _GRID = 8  # pixels between the points at which smooth fields are worked out
+_FLARE_MM = 0.2  # σ
 _STRIP_PIXELS = 1 << 18
 _RENDERING_VARIANCE = 1 / 12 + 1 / 6  # samples²: a sample's own width, and linear interpolation
 
@@ -33,13 +34,14 @@ def scan_sheet(sheet: Sheet, view: View, profile: Profile, seed: int) -> np.ndar
     rng = stream(seed, "sensor")
     height, width = view.shape
     scan = np.empty(view.shape, np.uint8)
-    halo = math.ceil(3 * scanner.sharpen_px / _GRID) * _GRID if scanner.sharpen else 0
+    reach = bool(scanner.sharpen) * scanner.sharpen_px + bool(scanner.flare) * _FLARE_MM * view.dpi / 25.4
+    halo = math.ceil(3 * reach / _GRID) * _GRID
     rows = max(8, _STRIP_PIXELS // width // _GRID) * _GRID
     for top in range(0, height, rows):
         start, stop = max(0, top - halo), min(height, top + rows + halo)
         x, y, lamp = (_enlarged(field, start, stop, width) for field in fields)
         dark = cv2.remap(darkness, x, y, cv2.INTER_LINEAR, borderValue=(SOLID * (1 - scanner.background),))
-        light = np.clip(SOLID - dark, 1, None) * lamp
+        light = with_flare(np.clip(SOLID - dark, 1, None) * lamp, scanner.flare, view.dpi)
         scan[top : top + rows] = digitise(develop(light, scanner, rng))[top - start :][:rows]
     return through_jpeg(scan, scanner.jpeg_quality) if scanner.jpeg_quality else scan
 
@@ -70,6 +72,13 @@ def _lighting(pixels: np.ndarray, view: View, profile: Profile, seed: int) -> np
         past_edge = (mm * np.exp(2j * np.pi * rng.random())).real - rng.uniform(0, 0.3) * np.abs(mm).max()
         light = light * (1 - profile.camera.shadow * (1 + np.tanh(past_edge / 4)) / 2)  # a penumbra of some 10 mm
     return light / SOLID
+
+
+def with_flare(light: np.ndarray, flare: float, dpi: float) -> np.ndarray:
+    """The light once a share of it has been scattered far beyond the blur."""
+    if not flare:
+        return light
+    return cv2.addWeighted(light, 1 - flare, cv2.GaussianBlur(light, (0, 0), _FLARE_MM * dpi / 25.4), flare, 0)
 
 
 def develop(light: np.ndarray, scanner: Scanner, rng: np.random.Generator) -> np.ndarray:

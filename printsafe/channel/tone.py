@@ -19,6 +19,8 @@ def _tones(reach_cells: float) -> np.ndarray:
         inked = ~np.asarray(Image.new("L", (_PATCH, _PATCH), round(level)).convert("1"))
         steady = np.s_[_SETTLING:, _SETTLING:-_SETTLING]
         tones.append(level - 255 * (spread_ink(inked, reach_cells)[steady].mean() - inked[steady].mean()))
+    # A perfectly flat patch locks into a checkerboard at mid grey; a photo does not, so even out that kink.
+    tones[2:-2] = np.convolve(tones, np.ones(5) / 5, "valid")
     return np.maximum.accumulate(np.clip(tones, 0, 255))
 
 

@@ -54,7 +54,8 @@ def _invert(mapping: Mapping, targets: np.ndarray, start: complex) -> np.ndarray
     for _ in range(8):
         here = mapping(points)
         across, down, miss = mapping(points + 1) - here, mapping(points + 1j) - here, targets - here
-        points += ((miss.conj() * down).imag + 1j * (across.conj() * miss).imag) / (across.conj() * down).imag
+        area = (across.conj() * down).imag  # zero only beyond a camera's horizon
+        points += ((miss.conj() * down).imag + 1j * (across.conj() * miss).imag) / np.where(area, area, np.inf)
     return points
 
 

@@ -91,4 +91,4 @@ TABLES = {field.name: field.type for field in msgspec.inspect.type_info(Profile)
 )
 def test_every_profile_that_loads_can_travel(table):
     with suppress(InputError):
-        assert trip(np.eye(24, dtype=np.uint8) * 255, 600, msgspec.convert(table, Profile), 0).size
+        assert trip(np.eye(6, dtype=np.uint8) * 255, 600, msgspec.convert(table, Profile), 0).size

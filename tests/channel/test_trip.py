@@ -100,7 +100,7 @@ def test_a_camera_steps_back_until_the_ink_fits(seed):
         *[("printer", key, 50) for key in ("ragged_um", "specks_per_cm2", "voids_per_cm2")],
         ("printer", "banding", 0.2),
         ("geometry", "wobble_um", 60),
-        *[("scanner", key, 0.5) for key in ("shading", "sharpen")],
+        *[("scanner", key, 0.5) for key in ("shading", "sharpen", "flare")],
         *[("scanner", key, 20) for key in ("noise", "jpeg_quality", "black_level")],
     ],
 )

@@ -1,0 +1,80 @@
+"""`printsafe stress`."""
+
+import argparse
+import os
+from typing import Any
+
+from printsafe.characterise.sweeps import SWEEPS
+from printsafe.cli.command import Commands, add_command
+from printsafe.cli.output import emit, progress_bar
+from printsafe.errors import InputError
+from printsafe.halftone.names import METHODS
+
+_SWEEP_OPTIONS = ("cover", "mark", "profiles", "methods", "sweeps", "cells", "cell_dots", "trials", "seed")
+
+
+def add_commands(commands: Commands) -> None:
+    parser = add_command(
+        commands,
+        "stress",
+        run,
+        summary="find how much abuse a seal survives in simulation, or score real scans",
+        example="printsafe stress -o stress\n"
+        "printsafe stress --profile office.toml --sweep blur --sweep fold -o stress\n"
+        "printsafe stress --scans scans --job job -o stress",
+    )
+    add = parser.add_argument
+    add(
+        "-o",
+        "--output",
+        required=True,
+        metavar="DIR",
+        help="the folder to write; an interrupted run goes on from there",
+    )
+    add("--cover", metavar="IMAGE", help="the photo (default: the bundled one)")
+    add("--mark", metavar="IMAGE", help="the picture to hide (default: two words)")
+    many: dict[str, Any] = {"action": "append", "metavar": "NAME"}
+    add("--profile", dest="profiles", action="append", metavar="NAME|FILE", help="may be repeated (default: laser)")
+    add("--method", dest="methods", choices=METHODS, help="may be repeated (default: cadeed-ni)", **many)
+    add("--sweep", dest="sweeps", choices=SWEEPS, help=f"may be repeated (default: all of {', '.join(SWEEPS)})", **many)
+    add("--cells", type=int, metavar="N", help="the share's width and height (default: 192)")
+    add("--cell-dots", type=int, metavar="N", help="dots a cell (default: what each profile recommends)")
+    add("--trials", type=int, metavar="N", help="trips at each value (default: 3)")
+    add("--seed", type=int, metavar="N", help="another number gives other trips (default: 0)")
+    add("--scans", metavar="FOLDER", help="score these real scans of --job instead of simulating")
+    add("--job", metavar="JOB", help="the job that was scanned")
+
+
+def run(args: argparse.Namespace) -> int:
+    options = {name: value for name in _SWEEP_OPTIONS if (value := getattr(args, name)) is not None}
+    if args.scans is None and args.job is None:
+        return _simulate(args, options)
+    if args.scans is None or args.job is None:
+        raise InputError("--scans and --job go together; give both, or neither")
+    if options:
+        raise InputError("--scans scores real scans, so the options for simulation have no use; leave them out")
+    return _score_scans(args)
+
+
+def _simulate(args: argparse.Namespace, options: dict[str, Any]) -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers inherit it; each has one core to itself
+    from printsafe.api.stress import stress
+    from printsafe.authenticate.workers import process_pool
+
+    with process_pool() as executor, progress_bar("Stressing") as progress:
+        done = stress(args.output, executor=executor, progress=progress, **options)
+    several = len({(point.profile, point.method) for point in done.breaking_points}) > 1
+    lines = [f"{p.sweep:<11} {f'{p.profile}, {p.method}: ' * several}{p}" for p in done.breaking_points]
+    resumed = f", {done.resumed} of them from an earlier run" if done.resumed else ""
+    emit(args, done, *lines, f"{done.trials} simulated trips{resumed}. Open {done.report}; the rows are in {done.csv}.")
+    return 0
+
+
+def _score_scans(args: argparse.Namespace) -> int:
+    from printsafe.api.stress import stress_scans
+
+    with progress_bar("Scoring") as progress:
+        done = stress_scans(args.scans, args.output, job=args.job, progress=progress)
+    tally = ", ".join(f"{count} {verdict}" for verdict, count in done.verdicts.items())
+    emit(args, done, f"{tally}. Open {done.report}; the rows are in {done.csv}.")
+    return 0
