@@ -15,7 +15,7 @@ from trials import PRINTER_DPI, cover_files, issue_seal, load_cover, print_table
 import printsafe
 from printsafe.channel.profile import load_profile, with_scan_dpi
 from printsafe.channel.trip import trip
-from printsafe.files.images import load_bitmap, load_picture
+from printsafe.files.images import load_bitmap, load_picture, write_image
 from printsafe.reader.grid import Region, project
 from printsafe.reader.reference import read_frameless
 from printsafe.reader.seals import read_seals
@@ -86,14 +86,25 @@ def speed(cover: Path) -> None:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         job, scan = Path(folder, "job"), Path(folder, "scan.png")
-        for cell_dots, dpi in ((6, 600), (4, 600), (6, 1200)):
+        for cell_dots, dpi, paper in ((6, 600, "noisy"), (4, 600, "noisy"), (4, 600, "clipped"), (6, 1200, "noisy")):
             printsafe.create(cover, job, text="GENUINE", cell_dots=cell_dots, seed=1, force=True)
             printsafe.simulate(job / "share1.pdf", scan, dpi=dpi)
+            if paper == "clipped":  # pure white decodes far faster, which makes the ratio harder to meet
+                write_image(scan, cv2.convertScaleAbs(load_picture(scan), alpha=1.25), dpi=dpi)
             verdict = printsafe.verify(scan, job=job)[0].verdict
             decoding = "-c", "import cv2,sys;cv2.imread(sys.argv[1],cv2.IMREAD_GRAYSCALE)", scan
             runs = [(*measure(*decoding), *measure("-m", "printsafe", "verify", scan, "--job", job)) for _ in range(5)]
             plain, _, ours, peak = np.median(runs, axis=0)
-            rows.append((f"{dpi} dpi", cell_dots, verdict, f"{ours:.2f} s", f"{ours / plain:.2f}×", f"{peak:.0f} MB"))
+            rows.append(
+                (
+                    f"{dpi} dpi, {paper} white",
+                    cell_dots,
+                    verdict,
+                    f"{ours:.2f} s",
+                    f"{ours / plain:.2f}×",
+                    f"{peak:.0f} MB",
+                )
+            )
     print_table(["A4 PNG", "Dots a cell", "Verdict", "`verify`", "Against decoding it", "Peak memory"], rows)
 
 

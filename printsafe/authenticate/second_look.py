@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from printsafe.frame.layout import Box
+from printsafe.reader.fields import spread
 from printsafe.reader.filters import PER_CELL
 from printsafe.reader.seals import Seal
 
@@ -16,8 +17,8 @@ _REACH = 4  # cells
 _MOST_TILES = 40
 _BLURS = (0.4, 0.8, 1.3)  # cells
 _GOOD_FIT = 0.72
-_SEAM_DOUBT = 1e-3  # losing count in a grainy area leaves a seam of unsure cells
-_SPARSE = 0.2  # chance disagreement under which it leaves none
+_UNSURE = 1e-3  # losing count in a grainy area leaves a seam, or unsure cells
+_SPARSE = 0.2  # chance disagreement under which it leaves neither
 
 
 class SecondLook:
@@ -31,6 +32,8 @@ class SecondLook:
             [_grain(cells.repeat(PER_CELL, 0).repeat(PER_CELL, 1), sigma) for sigma in _BLURS]
             for cells in (issued, read)
         )
+        seams = cv2.dilate(seal.reading.seams.astype(np.float32), np.ones((3, 3)))
+        self._seams = seal.share(spread(seams, seal.reading.margin.shape)) > 0.5
         self._wrong, self._chance, self._doubt = read != issued, chance, seal.share(seal.reading.doubt)
 
     def excuses(self, box: Box) -> bool:
@@ -42,7 +45,9 @@ class SecondLook:
         around = Box(max(0, box.x - 4), max(0, box.y - 4), box.width + 8, box.height + 8).slices
         points = np.argwhere(self._wrong[box.slices]) + np.array([box.y - height // 2, box.x - width // 2])
         corners = points[:: -(-len(points) // _MOST_TILES)].clip(0, (rows - height, columns - width))
-        may_slip = self._doubt[around].mean() > _SEAM_DOUBT or self._chance[around].mean() < _SPARSE
+        unsure = self._seams[around].any() or self._doubt[around].mean() > _UNSURE
+        jolted = (box.width > 0.8 * columns) != (box.height > 0.8 * rows)  # a band right across the seal
+        may_slip = unsure or jolted or self._chance[around].mean() < _SPARSE
         return 2 * sum(self._explained(Box(x, y, width, height), bool(may_slip)) for y, x in corners) > len(corners)
 
     def _explained(self, tile: Box, may_slip: bool) -> bool:

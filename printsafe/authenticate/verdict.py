@@ -19,11 +19,12 @@ from printsafe.reader.seals import Seal
 
 _STRAY_RATE = 0.002  # toner specks and voids, which read as sure cells
 _DOUBT_FACTOR = 5  # real errors have longer tails than the reader's estimate
-_TILE_EXCUSE = 0.25  # the most of a tile's chance disagreement that noise may excuse in a match
-_WHOLE_EXCUSE = 0.08  # the same for the whole share
-_FAINT_CONTRAST = 0.3
+_TILE_EXCUSE = 0.2  # the most of a tile's chance disagreement that noise may excuse in a match
+_WHOLE_EXCUSE = 0.05  # the same for the whole share
+_FAINT_CONTRAST = 0.3  # under this, spread ink may close a lone paper cell without trace
 _CLEAR_ELSEWHERE = 0.005
 _THIN_CHANGE = 72  # wrong cells beyond the noise, when no one tile fails
+_LONE_PAPER = 5  # the context of a paper cell with ink on all four sides
 _CONTEXT = np.array([[0, 1, 0], [1, 5, 1], [0, 1, 0]], np.float32)
 
 
@@ -77,16 +78,19 @@ def _without_cells(seal: Seal, issued: Issued | None) -> tuple[str, str]:
 
 def _compare(seal: Seal, read: np.ndarray, own: np.ndarray, chance: np.ndarray) -> tuple[str, str, list[Box]]:
     """Noise is given little benefit of the doubt for a match, and all of it against an accusation."""
-    assert seal.header and seal.quality
-    wrong, noise = read != own, _noise(seal, own)
+    assert seal.header and seal.quality and seal.reading
+    wrong, contexts = read != own, _contexts(own)
+    faint = seal.quality.contrast < _FAINT_CONTRAST
+    own_noise, ring_noise = _STRAY_RATE + _DOUBT_FACTOR * seal.share(seal.reading.doubt), _ring_rates(seal)[contexts]
     tally = f"{wrong.mean():.2%} of cells differ, where tone alone would leave {chance.mean():.0%}"
-    excused = np.minimum(blur(noise, 3), _STRAY_RATE + _TILE_EXCUSE * chance)
+    # A forger can spoil the ring at will, so it excuses only what spread ink really does: close lone paper cells.
+    plausible = own_noise + ring_noise * (faint & (contexts == _LONE_PAPER))
+    excused = np.minimum(blur(plausible, 3), _STRAY_RATE + _TILE_EXCUSE * chance)
     doubtful = failed_tiles(wrong, own, excused, chance)
     if not doubtful.any() and wrong.sum() <= min(noise_limit(excused.sum()) + 32, _WHOLE_EXCUSE * chance.sum()):
         return "match", f"{tally}, and every tile is within the scan's noise", []
 
-    # Spread ink can close a lone paper cell without trace when cells are this fine.
-    sure = wrong & (_contexts(own) != 5) if seal.quality.contrast < _FAINT_CONTRAST else wrong
+    noise, sure = own_noise + ring_noise, wrong & (contexts != _LONE_PAPER) if faint else wrong
     failed = failed_tiles(sure, own, noise, chance)
     suspects = outline(wrong, failed)
     if not suspects and sure.sum() > noise_limit(noise.sum()) + _THIN_CHANGE:
@@ -109,8 +113,8 @@ def _contexts(cells: np.ndarray) -> np.ndarray:
     return cv2.filter2D((cells > 0).view(np.uint8), -1, _CONTEXT)
 
 
-def _noise(seal: Seal, own: np.ndarray) -> np.ndarray:
-    """Each cell's chance of being misread, from its margin and from how like cells fared in the frame's ring."""
+def _ring_rates(seal: Seal) -> np.ndarray:
+    """For each context, a generous chance of misreading a cell, from how such cells fared in the frame's ring."""
     assert seal.header and seal.reading
     frame, _ = frame_cells(seal.header)
     ring = ring_cells(seal.header.layout) & seal.reading.usable
@@ -118,4 +122,4 @@ def _noise(seal: Seal, own: np.ndarray) -> np.ndarray:
     rates = np.bincount(contexts, misread, 10) / (np.bincount(contexts, minlength=10) + 1)
     # Damage to the ring raises every rate alike, and says nothing of the share.
     rates = np.maximum(rates - np.median(rates), 0) + min(np.median(rates), _STRAY_RATE)
-    return _STRAY_RATE + 2 * rates.astype(np.float32)[_contexts(own)] + _DOUBT_FACTOR * seal.share(seal.reading.doubt)
+    return 2 * rates.astype(np.float32)

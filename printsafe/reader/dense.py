@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import cv2
 import numpy as np
@@ -13,14 +13,17 @@ from printsafe.reader.grid import Region, displace
 from printsafe.reader.ink_model import InkModel
 from printsafe.reader.joint import joint_values
 from printsafe.reader.margins import doubt, margins
+from printsafe.reader.seams import find_seams, has_unsure_lines, mend
 
 _TRAINING_CELLS = 12_000
 _MOST_ROUNDS = 8
 _MOST_JOINT_ROUNDS = 6
 _CLEAN = 5e-6  # the expected share of wrong cells at which more work is wasted
 _WORTH_JOINT = (2e-5, 7e-4)  # the same, for a first round of joint decisions and for more
+_TROUBLED = 0.005  # the same, over which other grids are worth trying
 _HOPELESS = 0.12
-_LEAST_SEAM = 5  # squares of 6 × 6 cells
+_SEAM_COST = 0.008
+_MOST_MENDED = 0.1  # of the seal; more seams than this are just a poor scan
 _JOLT_LENGTH = 129  # cells
 _TIMING_SIGMA = 4.0  # cells
 _LIGHT_SIGMA = 5.0
@@ -41,6 +44,7 @@ class Reading:
     straight: np.ndarray
     contrast: float
     usable: np.ndarray
+    seams: np.ndarray  # on a coarser grid
 
 
 class _Guide(NamedTuple):
@@ -48,6 +52,7 @@ class _Guide(NamedTuple):
     known: np.ndarray
     usable: np.ndarray
     rounds: int
+    smooth: np.ndarray
 
 
 class _Estimate:
@@ -62,6 +67,8 @@ class _Estimate:
             self._adjust(guide.paper, cells, guide.known & guide.usable)
         self._equalise(guide.paper, cells)
         self.improve()
+        self._first_cost = self._cost
+        self._began_badly = has_unsure_lines(self.reading.doubt * self._usable)
 
     def improve(self, *, jointly: bool = False) -> float:
         """Learn from the present decisions and decide again. Returns the factor by which `errors` changed."""
@@ -76,19 +83,27 @@ class _Estimate:
             self._equalise(paper, cells)
         return self.errors / (before + 1e-12)
 
-    def settle(self) -> None:
+    def settled(self) -> Self:
         for _ in range(_MOST_ROUNDS):
-            if self.widespread_errors() < _CLEAN or self.improve() > 0.85:
+            if self.errors < _CLEAN or self.improve() > 0.85:
                 break
+        return self
 
-    def has_seams(self) -> bool:
-        """Whether some places are far less sure than the rest, as where the grid slips by a cell."""
-        unsure = pool(self.reading.doubt * self._usable, 6) > 0.01
-        stats = cv2.connectedComponentsWithStats(unsure.view(np.uint8))[2]
-        return bool(np.any(stats[1:, cv2.CC_STAT_AREA] >= _LEAST_SEAM))
+    def or_better(self, other: Self) -> Self:
+        """This estimate, or a fresh one if that settles into a better reading."""
+        return other if other._cost < 2 * self._first_cost and other.settled()._cost < self._cost else self
+
+    @property
+    def may_have_slipped(self) -> bool:
+        return self.errors > _CLEAN and bool(self._began_badly or self.reading.seams.any() or self.errors > _TROUBLED)
+
+    @property
+    def _cost(self) -> float:
+        # Settling makes the cells beside a seam look sure, so seams count for themselves.
+        return self.errors + _SEAM_COST * float(self.reading.seams.mean())
 
     def widespread_errors(self) -> float:
-        """`errors` without the worst few places: dust, which no amount of work would see through."""
+        """`errors` without the worst few places, such as dust, which no amount of work would see through."""
         local = pool(self.reading.doubt * self._usable, 6)
         return float(np.minimum(local, np.percentile(local, 98)).mean())
 
@@ -102,7 +117,10 @@ class _Estimate:
 
     def _decide(self, values: np.ndarray) -> None:
         margin = margins(values, self._usable)
-        self.reading = Reading(margin, doubt(margin), self._grid, self._straight, self._contrast, self._usable)
+        seams = find_seams(self._grid, self._guide.smooth, self._usable)
+        self.reading = Reading(
+            margin, doubt(margin, self._usable), self._grid, self._straight, self._contrast, self._usable, seams
+        )
         self.errors = cv2.mean(self.reading.doubt, self._usable.view(np.uint8))[0]
 
     def _training_cells(self, paper: np.ndarray, among: np.ndarray) -> np.ndarray:
@@ -144,6 +162,7 @@ def _motion(residual: np.ndarray, slope: np.ndarray, heeded: np.ndarray) -> np.n
 
 def read_cells(
     region: Region,
+    smooth: np.ndarray,
     grids: Iterable[np.ndarray],
     white: np.ndarray,
     *,
@@ -154,20 +173,19 @@ def read_cells(
 ) -> Reading:
     """Decide the cells from the scan, under the first of `grids` that leaves no seams, or else the best.
 
+    `smooth` is a rougher grid that has no slips.
     `guide` holds the expected cells where `guided` is set. They train the first equaliser and steer the grid: a
     frame's cells all along, and a whole reference for `guided_rounds` only. Every decision is made from the scan.
     Only `usable` cells are learnt from.
     """
-    known = _Guide((guide > 0).astype(np.float32), guided, usable, guided_rounds)
-    estimates = (_Estimate(region, grid, np.maximum(white, 8), known) for grid in grids)
-    best = next(estimates)
-    first_errors = best.errors
-    best.settle()
-    while best.has_seams() and (other := next(estimates, None)):
-        if other.errors < 0.95 * first_errors:
-            first_errors = other.errors
-            other.settle()
-            best = min(best, other, key=lambda estimate: estimate.errors)
+    known = _Guide((guide > 0).astype(np.float32), guided, usable, guided_rounds, smooth)
+    white = np.maximum(white, 8)
+    estimates = (_Estimate(region, grid, white, known) for grid in grids)
+    best = next(estimates).settled()
+    while best.may_have_slipped and (other := next(estimates, None)):
+        best = best.or_better(other)
+    if best.may_have_slipped and 0 < best.reading.seams.mean() < _MOST_MENDED:
+        best = best.or_better(_Estimate(region, mend(best.reading.grid, smooth, best.reading.seams), white, known))
     for done in range(_MOST_JOINT_ROUNDS):
         if not _WORTH_JOINT[min(done, 1)] < best.widespread_errors() < _HOPELESS or best.improve(jointly=True) > 0.8:
             break

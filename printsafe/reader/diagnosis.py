@@ -11,12 +11,17 @@ from printsafe.reader.locate import Frame, Glimpse
 
 NO_SEAL = "no seal found; scan the whole printed side in grey at 600 dpi, or photograph it closer"
 
+_HIDDEN = "much of the frame is hidden or washed out; lay the page flat, uncover the seal and scan again"
+
+_LEAST_COVERAGE = 0.2  # of the band
+_ENOUGH_COVERAGE = 0.55
+_HOPELESS_PIXELS = 0.7
 _WORST_ERROR_RATE = 0.04
 _ENOUGH_PIXELS = 1.7  # a cell
 _ALIASED_PIXELS = 1.4
 _WORST_ALIASED_RATE = 0.002
 _WANTED_PIXELS = 2.5
-_SCAN_DPIS = (300, 600, 1200, 2400, 4800)
+_SCAN_DPIS = (600, 1200, 2400, 4800)
 _LEAST_CONTRAST = 0.2
 
 
@@ -44,13 +49,20 @@ def measure_quality(reading: Reading, share: Box, ring_misread: np.ndarray | Non
     )
 
 
-def diagnose(frame: Frame, page_shape: tuple[int, ...], quality: Quality | None) -> str | None:
-    """Why this seal cannot be read and what to do, or None if it can."""
-    if problem := cut_edge(frame.outline(frame.header.layout.share_box), page_shape):
+def hopeless(frame: Frame, page_shape: tuple[int, ...]) -> str | None:
+    """Why the cells in this frame are not worth reading, or None. This also bounds the work by the scan's size."""
+    header = frame.header
+    if frame.coverage < _LEAST_COVERAGE:
+        return cut_edge(frame.outline(header.layout.share_box), page_shape) or _HIDDEN
+    pixels = frame.module_pixels / header.layout.module_cells
+    return _too_coarse(pixels, header.cell_mm) if pixels < _HOPELESS_PIXELS else None
+
+
+def diagnose(frame: Frame, page_shape: tuple[int, ...], reading: Reading, quality: Quality) -> str | None:
+    """Why this reading cannot be judged and what to do, or None if it can."""
+    if problem := cut_edge(reading.grid[frame.header.layout.share_box.slices], page_shape):
         return problem
-    if quality is None or frame.coverage < 0.55:
-        return "much of the frame is hidden or washed out; lay the page flat, uncover the seal and scan again"
-    return poor_reading(quality, frame.header.cell_mm)
+    return _HIDDEN if frame.coverage < _ENOUGH_COVERAGE else poor_reading(quality, frame.header.cell_mm)
 
 
 def poor_reading(quality: Quality, cell_mm: float | None = None) -> str | None:
@@ -64,12 +76,16 @@ def poor_reading(quality: Quality, cell_mm: float | None = None) -> str | None:
 def advice(quality: Quality, cell_mm: float | None = None) -> str:
     """The likeliest cause of a poor reading, and its remedy."""
     if quality.pixels_per_cell < _ENOUGH_PIXELS:
-        wanted = _WANTED_PIXELS * 25.4 / cell_mm if cell_mm else 600
-        dpi = next((dpi for dpi in _SCAN_DPIS if dpi >= max(wanted, 600 if quality.pixels_per_cell > 1 else 0)), 9600)
-        return f"{quality.pixels_per_cell:.1f} pixels a cell; scan at {dpi} dpi, or photograph closer"
+        return _too_coarse(quality.pixels_per_cell, cell_mm)
     if quality.contrast < _LEAST_CONTRAST:
         return "blurred; lay the page flat and scan or focus again, or print with larger cells"
     return "noisy, dirty or compressed; scan again in grey with enhancement off, and save as PNG or TIFF"
+
+
+def _too_coarse(pixels: float, cell_mm: float | None) -> str:
+    wanted = _WANTED_PIXELS * 25.4 / cell_mm if cell_mm else 0
+    dpi = next((dpi for dpi in _SCAN_DPIS if dpi >= wanted), _SCAN_DPIS[-1])
+    return f"{pixels:.1f} pixels a cell; scan at {dpi} dpi, or photograph closer"
 
 
 def explain_glimpse(glimpses: list[Glimpse]) -> str:
@@ -82,13 +98,13 @@ def explain_glimpse(glimpses: list[Glimpse]) -> str:
     return "a seal's frame is blurred, cut off or damaged; scan it again, whole and in focus"
 
 
-def cut_edge(corners: np.ndarray, page_shape: tuple[int, ...]) -> str | None:
-    """What to say if an edge of the picture cuts into the cells between these corners."""
+def cut_edge(points: np.ndarray, page_shape: tuple[int, ...]) -> str | None:
+    """What to say if an edge of the picture leaves out any of these points."""
     over = {
-        "left": -corners[:, 0].min(),
-        "right": corners[:, 0].max() - page_shape[1],
-        "top": -corners[:, 1].min(),
-        "bottom": corners[:, 1].max() - page_shape[0],
+        "left": -points[..., 0].min(),
+        "right": points[..., 0].max() - page_shape[1],
+        "top": -points[..., 1].min(),
+        "bottom": points[..., 1].max() - page_shape[0],
     }
     edge = max(over, key=lambda name: over[name])
     return f"{edge} edge cut off; scan again with the whole seal in view" if over[edge] > 0 else None

@@ -36,7 +36,9 @@ def _rings(image: np.ndarray) -> Iterator[np.ndarray]:
     _, labels, stats, _ = cv2.connectedComponentsWithStats(paper, connectivity=4)
     x, y, width, height, area = stats.T
     short, long = np.minimum(width, height), np.maximum(width, height)
-    likely = (short >= _RING_PIXELS[0]) & (long <= _RING_PIXELS[1]) & (long < 2 * short) & (area > 0.12 * long * short)
+    likely = (
+        (short >= _RING_PIXELS[0]) & (long <= _RING_PIXELS[1]) & (long < 2.6 * short) & (area > 0.12 * long * short)
+    )
     # The core fills the middle, whichever way the finder is turned.
     for across, down in ((0, 0), (-1, 0), (1, 0), (0, -1), (0, 1)):
         column = (x + width * (0.5 + 0.12 * across)).astype(int).clip(0, image.shape[1] - 1)
@@ -57,7 +59,7 @@ def _square_pose(ring: np.ndarray) -> np.ndarray | None:
     centre = points.mean(axis=0)
     ring_points = np.argwhere(ring)[:, ::-1] + 0.5 - centre
     variances, axes = np.linalg.eigh(np.cov(ring_points.T))
-    if not 0.25 < len(ring_points) / len(points) < 0.9 or variances[1] > 5 * variances[0]:
+    if not 0.25 < len(ring_points) / len(points) < 0.9 or variances[1] > 7 * variances[0]:
         return None
     if np.hypot(*ring_points.mean(axis=0)) > 0.35 * np.sqrt(variances[0]):
         return None

@@ -7,6 +7,7 @@ from printsafe.frame.layout import BAND
 from printsafe.reader.locate import Frame
 
 _MOST_PIXELS = 4.5  # a cell; more are averaged down, which costs nothing and cuts noise
+_LONGEST_SIDE = 32_000  # OpenCV resamples nothing longer
 
 
 def project(homography: np.ndarray, shape: tuple[int, ...], offsets: np.ndarray | float = 0.0) -> np.ndarray:
@@ -76,14 +77,14 @@ def on_page(grid: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
 class Region:
     """The part of a scan under a grid, ready to be sampled many times."""
 
-    def __init__(self, pixels: np.ndarray, grid: np.ndarray, *, most_pixels: float = _MOST_PIXELS) -> None:
+    def __init__(self, pixels: np.ndarray, grid: np.ndarray) -> None:
         pitch = min(cell_pixels(grid))
         size = np.array(pixels.shape[::-1])
         rim = np.concatenate([grid[0], grid[-1], grid[:, 0], grid[:, -1]])
         low = np.clip(rim.min(axis=0) - 8 * pitch, 0, size - 1).astype(int)
         high = np.clip(rim.max(axis=0) + 8 * pitch, low + 1, size).astype(int)
         crop = pixels[low[1] : high[1], low[0] : high[0]]
-        reduction = max(1, int(np.ceil(pitch / most_pixels)))
+        reduction = int(np.ceil(max(pitch / _MOST_PIXELS, max(crop.shape) / _LONGEST_SIDE)))
         if reduction > 1:
             crop = cv2.resize(crop, None, fx=1 / reduction, fy=1 / reduction, interpolation=cv2.INTER_AREA)
         self._image: np.ndarray = crop.astype(np.float32)

@@ -33,6 +33,10 @@ class Frame:
         rows, columns = self.header.layout.shape
         return self.outline(Box(0, 0, columns, rows))
 
+    @property
+    def module_pixels(self) -> float:
+        return float(np.median([unit_length(fit.pose) for fit in self.fits]))
+
     def outline(self, box: Box) -> np.ndarray:
         """Roughly where the corners of a box of cells lie in the scan."""
         x, y, width, height = np.array(box) / self.header.layout.module_cells
@@ -76,7 +80,7 @@ def locate_frames(pixels: np.ndarray) -> tuple[list[Frame], list[Glimpse]]:
                 elif found:
                     glimpses.append(found)
         # The writer's modules differ by a factor of two at most, so finer levels hold no more seals.
-        if frames and min(_module_pixels(frame) for frame in frames) / 2**level >= 2 * _SEARCHED_PIXELS:
+        if frames and min(frame.module_pixels for frame in frames) / 2**level >= 2 * _SEARCHED_PIXELS:
             break
     strays = [glimpse for glimpse in glimpses if not any(frame.holds(glimpse.position) for frame in frames)]
     return _reading_order(frames), strays
@@ -84,10 +88,6 @@ def locate_frames(pixels: np.ndarray) -> tuple[list[Frame], list[Glimpse]]:
 
 def _centre(finder: np.ndarray) -> np.ndarray:
     return finder[:2] @ [FINDER / 2, FINDER / 2, 1]
-
-
-def _module_pixels(frame: Frame) -> float:
-    return unit_length(frame.fits[0].pose)
 
 
 def _without(frames: list[Frame], image: np.ndarray, reduction: int) -> np.ndarray:

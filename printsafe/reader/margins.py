@@ -49,8 +49,8 @@ def _two_humps(counts: np.ndarray) -> tuple[float, float, float]:
     return ink, float(threshold), paper
 
 
-def doubt(margin: np.ndarray) -> np.ndarray:
+def doubt(margin: np.ndarray, usable: np.ndarray) -> np.ndarray:
     """The chance that each cell is wrong, from its margin and from how much the margins around it fall short."""
-    shortfall = np.maximum(1 - np.abs(margin), 0)
+    shortfall = np.maximum(1 - np.abs(margin), 0) * usable
     variance = 2 * blur(shortfall * shortfall, 4) + 0.02
     return 0.5 - 0.5 * np.tanh(np.abs(margin) / variance)

@@ -27,7 +27,8 @@ def read_frameless(pixels: np.ndarray, bitmap: np.ndarray) -> Seal:
     box = Box(MARGIN, MARGIN, bitmap.shape[1], bitmap.shape[0])
     inside = np.zeros(guide.shape, bool)
     inside[box.slices] = True
-    wanted = _grain(guide.repeat(2, 0).repeat(2, 1).astype(np.float32), 0.8)
+    # What lies round the print is not known, so it has no grain.
+    wanted = np.pad(_grain(bitmap.repeat(2, 0).repeat(2, 1).astype(np.float32), 0.8), 2 * MARGIN)
     region, grid = _register(pixels, bitmap, wanted)
     corners = grid[box.slices][[0, 0, -1, -1], [0, -1, -1, 0]]
     if problem := cut_edge(corners, pixels.shape):
@@ -35,8 +36,9 @@ def read_frameless(pixels: np.ndarray, bitmap: np.ndarray) -> Seal:
     brightest = cv2.dilate(pool(region.sample(grid, 1), 2), np.ones((31, 31)))
     white = spread(blur(np.maximum(brightest, 0.6 * brightest.max()), 12), guide.shape)
     usable = inside & on_page(grid, pixels.shape)
-    agreeing = _agreeing(_grain(region.sample(grid, 2), 0.4), wanted)
-    reading = read_cells(region, [grid], white, usable=usable, guide=guide, guided=agreeing, guided_rounds=4)
+    agreeing = _agreeing(_grain(region.sample(grid, 2), 0.4) * (wanted != 0), wanted)
+    agreeing &= cv2.erode(inside.view(np.uint8), np.ones((5, 5))) > 0
+    reading = read_cells(region, grid, [grid], white, usable=usable, guide=guide, guided=agreeing, guided_rounds=4)
     quality = measure_quality(reading, box, None)
     return Seal(poor_reading(quality), None, corners, reading, quality, box)
 

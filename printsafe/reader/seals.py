@@ -10,13 +10,11 @@ from printsafe.frame.layout import Box, Layout
 from printsafe.frame.pattern import frame_cells, ring_cells
 from printsafe.reader import clock
 from printsafe.reader.dense import Reading, read_cells
-from printsafe.reader.diagnosis import Quality, diagnose, explain_glimpse, measure_quality
+from printsafe.reader.diagnosis import Quality, diagnose, explain_glimpse, hopeless, measure_quality
 from printsafe.reader.fields import blur
 from printsafe.reader.grid import Region, displace, frame_grid, on_page
 from printsafe.reader.locate import Frame, locate_frames
 from printsafe.reader.ring import ring_offsets
-
-_LEAST_COVERAGE = 0.2  # of the band; with less there is no grid worth reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +65,8 @@ def iter_seals(pixels: np.ndarray) -> Iterator[Seal]:
 def read_frame(pixels: np.ndarray, frame: Frame) -> Seal:
     """Read the cells inside one frame."""
     header, layout = frame.header, frame.header.layout
-    if frame.coverage < _LEAST_COVERAGE:
-        return Seal(diagnose(frame, pixels.shape, None), header, frame.corners)
+    if problem := hopeless(frame, pixels.shape):
+        return Seal(problem, header, frame.corners)
     guide, known = frame_cells(header)
     ring = ring_cells(layout)
 
@@ -78,9 +76,11 @@ def read_frame(pixels: np.ndarray, frame: Frame) -> Seal:
     if layout.patch_box:
         usable[layout.patch_box.slices] = False
     grids = _clocked_grids(region, grid, layout, guide, known & usable)
-    reading = read_cells(region, grids, white, usable=usable, guide=guide, guided=known)
+    reading = read_cells(region, grid, grids, white, usable=usable, guide=guide, guided=known)
     quality = measure_quality(reading, layout.share_box, ((reading.margin > 0) != (guide > 0))[ring & usable])
-    return Seal(diagnose(frame, pixels.shape, quality), header, frame.corners, reading, quality, layout.share_box)
+    return Seal(
+        diagnose(frame, pixels.shape, reading, quality), header, frame.corners, reading, quality, layout.share_box
+    )
 
 
 def _clocked_grids(

@@ -9,9 +9,12 @@ from trials import issue_seal, load_cover
 import printsafe
 from printsafe.authenticate.evidence import require_evidence
 from printsafe.channel import damage
+from printsafe.channel.trip import trip
+from printsafe.frame.header import plan_header
 from printsafe.frame.layout import Box
+from printsafe.frame.pattern import ring_cells, seal_cells
 from tests.documents import PHOTO
-from tests.trips import scan, seal, verdict
+from tests.trips import profile, scan, seal, verdict
 
 COVER = load_cover(PHOTO, 160)
 
@@ -36,6 +39,16 @@ def test_a_slightly_retouched_photo_that_keeps_most_cells_is_refused():
     cells = made_to_agree(cv2.add(COVER, 12), seal().share1, 1)
     assert np.mean(cells != seal().share1) < 0.06
     assert verdict(scan(seal(), cells=cells), seal()).verdict in ("altered", "mismatch")
+
+
+def test_spoiling_the_ring_buys_a_forger_no_allowance():
+    layout, random = seal().layout, np.random.default_rng(0)
+    cells = seal_cells(plan_header(seal().id, 1, COVER.shape, 25.4 / 150), seal().share1)
+    retouched = np.zeros(cells.shape, bool)
+    retouched[40:100, 60:120] = True
+    cells[(ring_cells(layout) | retouched) & (random.random(cells.shape) < 0.12)] = 0
+    pixels = trip(np.pad(cells.repeat(4, 0).repeat(4, 1), 90, constant_values=255), 600, profile(), 1)
+    assert verdict(pixels, seal()).verdict != "match"
 
 
 def test_the_holder_of_a_shared_film_cannot_make_a_match():

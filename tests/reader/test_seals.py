@@ -8,7 +8,8 @@ from trials import issue_seal, load_cover, sheet
 from printsafe.channel import damage
 from printsafe.channel.trip import trip
 from printsafe.frame import header
-from printsafe.frame.layout import Box
+from printsafe.frame.layout import Box, Layout
+from printsafe.frame.pattern import border_modules
 from printsafe.reader.seals import read_seals
 from tests.documents import PHOTO
 from tests.trips import only_seal, profile, scan, seal, wrong_share
@@ -115,6 +116,12 @@ def test_a_frame_from_a_later_release_asks_for_an_upgrade(monkeypatch):
         later.setattr(header, "VERSION", 2)
         dots = sheet(seal())
     assert "version 2 is newer" in only_seal(dots).problem
+
+
+def test_a_small_picture_of_a_vast_seal_is_refused_unread():
+    vast = header.Header("0" * 12, 1, Layout(8192, 8192, 63), 0.01)
+    found = only_seal(np.pad(np.kron(~border_modules(vast), np.full((4, 4), 255, np.uint8)), 20, constant_values=255))
+    assert found.reading is None and found.problem.startswith("0.1 pixels a cell")
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (3, 40_000), (700, 500)])
