@@ -160,5 +160,7 @@ def _tidied(table: Table) -> Table:
         assert isinstance(kind, msgspec.inspect.FloatType | msgspec.inspect.IntType)
         value = float(np.clip(getattr(table, field.name), kind.ge, kind.le))
         digits = 5 if field.name.startswith("scale") else 1 if field.name.endswith(("_um", "_level")) else 3
-        numbers[field.name] = round(value, digits if isinstance(kind, msgspec.inspect.FloatType) else None)
+        numbers[field.name] = (
+            round(value, digits if isinstance(kind, msgspec.inspect.FloatType) else None) + 0
+        )  # no -0.0
     return type(table)(**numbers)

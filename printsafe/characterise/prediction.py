@@ -52,7 +52,7 @@ def match_error_rates(profile: Profile, chart: Chart, measured: Mapping[int, flo
 
     ragged = profile.printer.ragged_um
     tried = {ragged: excess(profile)}
-    while len(tried) < 5 and abs(tried[ragged]) > _CLOSE_ENOUGH and (ragged := _next_guess(tried)) not in tried:
+    while len(tried) < 6 and abs(tried[ragged]) > _CLOSE_ENOUGH and (ragged := _next_guess(tried)) not in tried:
         tried[ragged] = excess(vary(profile, printer={"ragged_um": ragged}))
     return vary(profile, printer={"ragged_um": min(tried, key=lambda ragged: abs(tried[ragged]))})
 

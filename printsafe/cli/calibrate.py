@@ -62,7 +62,7 @@ def run_fit(args: argparse.Namespace) -> int:
     emit(
         args,
         found,
-        f"Use {found.recommended_cell_dots} dots a cell or more, and scan at {found.recommended_scan_dpi} dpi or more.",
+        f"Use --cell-dots {found.recommended_cell_dots} or more, and scan at {found.recommended_scan_dpi} dpi or more.",
         f"Wrong cells, by dots a cell: {', '.join(rates)}.",
         f"Blur σ {found.blur_um:.0f} µm, ink spread {found.spread_um:.0f} µm, gamma {found.gamma:.2f}, "
         f"noise {found.noise:.1f} grey levels.",

@@ -29,6 +29,7 @@ def dress(axes: "Axes", x: str, y: str) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#e6e9ed", linewidth=0.7)
     axes.set_axisbelow(True)
+    axes.tick_params(labelsize=8.5)
 
 
 def as_error_rates(axes: "Axes") -> None:

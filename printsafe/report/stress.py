@@ -114,5 +114,5 @@ def _label(axes: "Axes", unit: str, measure: str) -> None:
     if measure == "cell_error_rate":
         as_error_rates(axes)
     else:
-        axes.set_ylim(0.3, 1)
+        axes.set_ylim(0, 1.02)
     dress(axes, unit, _MEASURES[measure])

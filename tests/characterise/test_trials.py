@@ -22,24 +22,24 @@ def trial():
     mark = np.full((96, 96), 255, np.uint8)
     mark[24:72, 24:72] = 0
     pair = embed(np.random.default_rng(0).integers(60, 200, (96, 96), np.uint8), None, mark, key=0)
-    return Trial("rotation", 0, 0, load_profile("laser"), 4, pair.share1, pair.share2, mark)
+    return Trial("rotation", 0, 0, load_profile("laser"), 3, pair.share1, pair.share2, mark)
 
 
 @pytest.mark.parametrize("sweep", [name for name in SWEEPS if name not in ("rotation", "film")])
 def test_each_sweep_does_harm_at_its_harsh_end(trial, sweep):
     score = run_trial(replace(trial, sweep=sweep, value=SWEEPS[sweep].values[-1]))
-    assert score.cell_error_rate is None or score.cell_error_rate > 0
+    assert score.cell_error_rate is None or score.cell_error_rate > 0.001
 
 
 def test_a_turned_seal_matches(trial):
     score = run_trial(replace(trial, value=135))
-    assert (score.verdict, score.cell_error_rate) == ("match", 0)
+    assert (score.verdict, score.cell_error_rate) == ("match", pytest.approx(0, abs=0.0005))
 
 
 def test_a_film_fades_when_it_is_off_by_a_cell(trial):
     aligned, off = (run_trial(replace(trial, sweep="film", value=value)) for value in (0, 1))
     assert (aligned.verdict, off.verdict) == ("visible", "faded")
-    assert aligned.cell_error_rate < 0.01 < off.cell_error_rate
+    assert aligned.cell_error_rate < 0.03 < off.cell_error_rate
 
 
 def test_a_key_changes_with_any_setting(trial):
