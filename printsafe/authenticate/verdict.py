@@ -22,8 +22,11 @@ _DOUBT_FACTOR = 5  # real errors have longer tails than the reader's estimate
 _TILE_EXCUSE = 0.2  # the most of a tile's chance disagreement that noise may excuse in a match
 _WHOLE_EXCUSE = 0.05  # the same for the whole share
 _FAINT_CONTRAST = 0.3  # under this, spread ink may close a lone paper cell without trace
-_CLEAR_ELSEWHERE = 0.005
-_THIN_CHANGE = 72  # wrong cells beyond the noise, when no one tile fails
+_CLEAR_ELSEWHERE = 0.005  # an estimated error rate under which the trouble must be local
+_WHOLE_DUST = 32  # wrong cells
+# A scan with more errors than these, estimated in the share or counted in the ring, accuses no one.
+_ACCUSING_ESTIMATE = 0.015
+_ACCUSING_RING = 0.04
 _LONE_PAPER = 5  # the context of a paper cell with ink on all four sides
 _CONTEXT = np.array([[0, 1, 0], [1, 5, 1], [0, 1, 0]], np.float32)
 
@@ -79,33 +82,43 @@ def _without_cells(seal: Seal, issued: Issued | None) -> tuple[str, str]:
 def _compare(seal: Seal, read: np.ndarray, own: np.ndarray, chance: np.ndarray) -> tuple[str, str, list[Box]]:
     """Noise is given little benefit of the doubt for a match, and all of it against an accusation."""
     assert seal.header and seal.quality and seal.reading
-    wrong, contexts = read != own, _contexts(own)
-    faint = seal.quality.contrast < _FAINT_CONTRAST
+    quality, wrong, contexts = seal.quality, read != own, _contexts(own)
+    fragile = (contexts == _LONE_PAPER) & (quality.contrast < _FAINT_CONTRAST)
     own_noise, ring_noise = _STRAY_RATE + _DOUBT_FACTOR * seal.share(seal.reading.doubt), _ring_rates(seal)[contexts]
     tally = f"{wrong.mean():.2%} of cells differ, where tone alone would leave {chance.mean():.0%}"
-    # A forger can spoil the ring at will, so it excuses only what spread ink really does: close lone paper cells.
-    plausible = own_noise + ring_noise * (faint & (contexts == _LONE_PAPER))
-    excused = np.minimum(blur(plausible, 3), _STRAY_RATE + _TILE_EXCUSE * chance)
-    doubtful = failed_tiles(wrong, own, excused, chance)
-    if not doubtful.any() and wrong.sum() <= min(noise_limit(excused.sum()) + 32, _WHOLE_EXCUSE * chance.sum()):
+    # A forger can spoil the ring at will, so for a match it excuses only what spread ink really does.
+    if _within_noise(wrong, own, own_noise + ring_noise * fragile, chance):
         return "match", f"{tally}, and every tile is within the scan's noise", []
 
-    noise, sure = own_noise + ring_noise, wrong & (contexts != _LONE_PAPER) if faint else wrong
-    failed = failed_tiles(sure, own, noise, chance)
-    suspects = outline(wrong, failed)
-    if not suspects and sure.sum() > noise_limit(noise.sum()) + _THIN_CHANGE:
-        suspects, failed = [Box(0, 0, own.shape[1], own.shape[0])], np.ones_like(failed)
-    look = SecondLook(seal, read, own, chance)
-    changed = [box for box in suspects if not look.excuses(box)]
-    # If the reader is at fault for most of the errors, the rest prove nothing either.
-    if changed and 2 * sum(wrong[box.slices].sum() for box in changed) > sum(wrong[b.slices].sum() for b in suspects):
-        if chance[failed].sum() > 0.7 * chance.sum() or wrong.sum() > 0.5 * chance.sum():
-            return "mismatch", f"{tally}, on a scan good enough to tell", []
-        places = "1 place" if len(changed) == 1 else f"{len(changed)} places"
-        return "altered", f"the cells are those issued, except in {places}", changed
-    if seal.quality.estimated_error_rate < _CLEAR_ELSEWHERE and seal.quality.is_fine_enough:
+    if quality.estimated_error_rate < _ACCUSING_ESTIMATE and (quality.frame_error_rate or 0) < _ACCUSING_RING:
+        suspects, failed = _suspects(wrong, wrong & ~fragile, own, own_noise + ring_noise, chance)
+        look = SecondLook(seal, read, own, chance)
+        changed = [box for box in suspects if not look.excuses(box)]
+        # If the reader is at fault for most of the errors, the rest prove nothing either.
+        if 2 * sum(wrong[box.slices].sum() for box in changed) > sum(wrong[box.slices].sum() for box in suspects):
+            if chance[failed].sum() > 0.7 * chance.sum() or wrong.sum() > 0.5 * chance.sum():
+                return "mismatch", f"{tally}, on a scan good enough to tell", []
+            places = "1 place" if len(changed) == 1 else f"{len(changed)} places"
+            return "altered", f"the cells are those issued, except in {places}", changed
+    if quality.estimated_error_rate < _CLEAR_ELSEWHERE and quality.is_fine_enough:
         return "unreadable", "part of the seal is blurred, bent or dirty; clean and flatten it, and scan again", []
-    return "unreadable", advice(seal.quality, seal.header.cell_mm), []
+    return "unreadable", advice(quality, seal.header.cell_mm), []
+
+
+def _within_noise(wrong: np.ndarray, own: np.ndarray, noise: np.ndarray, chance: np.ndarray) -> bool:
+    excused = np.minimum(blur(noise, 3), _STRAY_RATE + _TILE_EXCUSE * chance)
+    allowed = min(noise_limit(excused.sum()) + _WHOLE_DUST, _WHOLE_EXCUSE * chance.sum())
+    return bool(wrong.sum() <= allowed) and not failed_tiles(wrong, own, excused, chance).any()
+
+
+def _suspects(
+    wrong: np.ndarray, counted: np.ndarray, own: np.ndarray, noise: np.ndarray, chance: np.ndarray
+) -> tuple[list[Box], np.ndarray]:
+    """The places where the `counted` errors are past all the noise, as boxes and as a mask of failed tiles."""
+    failed = failed_tiles(counted, own, noise, chance)
+    if not failed.any() and counted.sum() > noise_limit(noise.sum()) + 2 * _WHOLE_DUST:
+        return [Box(0, 0, own.shape[1], own.shape[0])], ~failed  # a change too thin for any one tile
+    return outline(wrong, failed), failed
 
 
 def _contexts(cells: np.ndarray) -> np.ndarray:
