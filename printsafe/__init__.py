@@ -10,6 +10,7 @@ __version__ = "1.0.0"
 
 # Names load on first use, so that `--help` needs neither numba nor OpenCV, and `verify` no numba.
 _EXPORTS = {
+    "api.calibrate": ["Calibration", "CalibrationChart", "calibrate_chart", "calibrate_fit"],
     "api.create": ["Created", "create"],
     "api.demo": ["Demo", "demo"],
     "api.devices": ["Devices", "Printed", "Printer", "Scanned", "Scanner", "list_devices", "print_pdf", "scan"],
@@ -19,9 +20,12 @@ _EXPORTS = {
     "api.register": ["FieldCopy", "export_register", "list_register", "revoke"],
     "api.reveal": ["Revealed", "reveal"],
     "api.simulate": ["Simulated", "simulate"],
+    "api.stress": ["ScoredScans", "Stressed", "stress", "stress_scans"],
     "api.verify": ["verify"],
     "authenticate.register": ["RegisterEntry"],
     "authenticate.verification": ["Area", "Verification", "exit_status"],
+    "characterise.fit": ["CellSize"],
+    "characterise.outcomes": ["BreakingPoint"],
     "devices.faults": ["ScanError"],
     "errors": ["DeviceError", "InputError", "PrintsafeError", "UnreadableError"],
     "halftone.embed": ["Pair", "dither", "embed"],
@@ -34,6 +38,7 @@ __all__ = [name for names in _EXPORTS.values() for name in names]
 
 # The same again, for type checkers and editors.
 if TYPE_CHECKING:
+    from printsafe.api.calibrate import Calibration, CalibrationChart, calibrate_chart, calibrate_fit
     from printsafe.api.create import Created, create
     from printsafe.api.demo import Demo, demo
     from printsafe.api.devices import Devices, Printed, Printer, Scanned, Scanner, list_devices, print_pdf, scan
@@ -43,9 +48,12 @@ if TYPE_CHECKING:
     from printsafe.api.register import FieldCopy, export_register, list_register, revoke
     from printsafe.api.reveal import Revealed, reveal
     from printsafe.api.simulate import Simulated, simulate
+    from printsafe.api.stress import ScoredScans, Stressed, stress, stress_scans
     from printsafe.api.verify import verify
     from printsafe.authenticate.register import RegisterEntry
     from printsafe.authenticate.verification import Area, Verification, exit_status
+    from printsafe.characterise.fit import CellSize
+    from printsafe.characterise.outcomes import BreakingPoint
     from printsafe.devices.faults import ScanError
     from printsafe.errors import DeviceError, InputError, PrintsafeError, UnreadableError
     from printsafe.halftone.embed import Pair, dither, embed

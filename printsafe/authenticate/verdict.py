@@ -90,7 +90,8 @@ def _compare(seal: Seal, read: np.ndarray, own: np.ndarray, chance: np.ndarray) 
     if _within_noise(wrong, own, own_noise + ring_noise * fragile, chance):
         return "match", f"{tally}, and every tile is within the scan's noise", []
 
-    if quality.estimated_error_rate < _ACCUSING_ESTIMATE and (quality.frame_error_rate or 0) < _ACCUSING_RING:
+    clear = quality.estimated_error_rate < _ACCUSING_ESTIMATE and (quality.frame_error_rate or 0) < _ACCUSING_RING
+    if clear and not quality.is_aliased:
         suspects, failed = _suspects(wrong, wrong & ~fragile, own, own_noise + ring_noise, chance)
         look = SecondLook(seal, read, own, chance)
         changed = [box for box in suspects if not look.excuses(box)]

@@ -5,7 +5,6 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 from printsafe import __version__
 from printsafe.cli.command import Parser
@@ -28,8 +27,7 @@ def build_parser() -> Parser:
     parser.add_argument("--version", action="version", version=f"printsafe {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in _MODULES:
-        if find_spec(f"printsafe.cli.{name}"):
-            import_module(f"printsafe.cli.{name}").add_commands(commands)
+        import_module(f"printsafe.cli.{name}").add_commands(commands)
     return parser
 
 

@@ -14,22 +14,28 @@ PER_CELL = 3
 _STEP = 4  # cells between the points at which the phase is followed
 # A slope, less that of the cells beside it: slow changes carry no clock and only add noise.
 _SLOPE = np.array([[0.5, 0, -1, 0, 1, 0, -0.5]], np.float32)
+# Heavy blur leaves the beat only in detail of about two cells a period, and noise everywhere else.
+_TAPS = np.arange(-12, 13, dtype=np.float32)[None] / PER_CELL
+_NARROW_SLOPE = np.sin(np.pi * _TAPS) * np.exp(-0.5 * (_TAPS / 1.3) ** 2)
 
 
-def clock_offsets(straight: np.ndarray, anchored: np.ndarray, sigma: float) -> tuple[np.ndarray, np.ndarray]:
+def clock_offsets(
+    straight: np.ndarray, anchored: np.ndarray, sigma: float, *, blurred: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
     """How far, across and down, each cell lies from where `straight` has it.
 
     `straight` has `PER_CELL` pixels a cell. Cells that are `anchored` must be within half a cell already.
     The beat is averaged over `sigma` cells: less follows faster wobble, and more hears a fainter beat.
     """
     anchor = pool(anchored.astype(np.float32), _STEP) > 0.5
-    across = _offsets(straight, anchor, sigma)
-    down = _offsets(cv2.transpose(straight), anchor.T.copy(), sigma)
+    kernel = _NARROW_SLOPE if blurred else _SLOPE
+    across = _offsets(straight, anchor, sigma, kernel)
+    down = _offsets(cv2.transpose(straight), anchor.T.copy(), sigma, kernel)
     return across, cv2.transpose(down)
 
 
-def _offsets(straight: np.ndarray, anchor: np.ndarray, sigma: float) -> np.ndarray:
-    beat, energy = _beat(straight, anchor, sigma)
+def _offsets(straight: np.ndarray, anchor: np.ndarray, sigma: float, kernel: np.ndarray) -> np.ndarray:
+    beat, energy = _beat(straight, anchor, sigma, kernel)
     strength = np.abs(beat) / (energy + 0.15 * energy.mean() + 1e-12)
     strength /= np.percentile(strength, 70) + 1e-12
     phase = (-np.angle(beat) / (2 * np.pi)).astype(np.float32)
@@ -40,10 +46,10 @@ def _offsets(straight: np.ndarray, anchor: np.ndarray, sigma: float) -> np.ndarr
     return spread(smooth, (straight.shape[0] // PER_CELL, straight.shape[1] // PER_CELL))
 
 
-def _beat(straight: np.ndarray, anchor: np.ndarray, sigma: float) -> tuple[np.ndarray, np.ndarray]:
+def _beat(straight: np.ndarray, anchor: np.ndarray, sigma: float, kernel: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The complex amplitude of the beat along rows, and the energy that it rides on."""
     rows = cv2.resize(straight, (straight.shape[1], straight.shape[0] // PER_CELL), interpolation=cv2.INTER_AREA)
-    slope = cv2.filter2D(rows, -1, _SLOPE)
+    slope = cv2.filter2D(rows, -1, kernel)
     angles = 2 * np.pi * (np.arange(PER_CELL) + 0.5) / PER_CELL
     carrier = np.stack([np.cos(angles), -np.sin(angles), np.ones(PER_CELL)]).astype(np.float32)
     beats, energies = [], []

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from printsafe.frame.layout import Box
-from printsafe.reader.dense import Reading
+from printsafe.reader.estimate import Reading
 from printsafe.reader.grid import cell_pixels
 from printsafe.reader.locate import Frame, Glimpse
 
@@ -17,8 +17,11 @@ _LEAST_COVERAGE = 0.2  # of the band
 _ENOUGH_COVERAGE = 0.55
 _HOPELESS_PIXELS = 0.7
 _WORST_ERROR_RATE = 0.04
+_WORST_RING_RATE = 0.06
+_RING_PARTS = 9
 _ENOUGH_PIXELS = 1.7  # a cell
 _ALIASED_PIXELS = 1.4
+_ALIASED_TRACE = 1e-4  # a bitmap of one pixel a cell has less doubt than this
 _WORST_ALIASED_RATE = 0.002
 _WANTED_PIXELS = 2.5
 _SCAN_DPIS = (600, 1200, 2400, 4800)
@@ -27,12 +30,17 @@ _LEAST_CONTRAST = 0.2
 
 @dataclass(frozen=True)
 class Quality:
-    """`estimated_error_rate` comes from the cells' margins, and `frame_error_rate` from the frame's known cells."""
+    """`estimated_error_rate` is for the share. `frame_error_rate` is counted on the frame's ring of known cells."""
 
     estimated_error_rate: float
     frame_error_rate: float | None
     pixels_per_cell: float
     contrast: float
+
+    @property
+    def is_aliased(self) -> bool:
+        """Whether there are so few pixels a cell that the reader is surer than it should be."""
+        return self.pixels_per_cell < _ALIASED_PIXELS and self.estimated_error_rate > _ALIASED_TRACE
 
     @property
     def is_fine_enough(self) -> bool:
@@ -41,8 +49,12 @@ class Quality:
 
 
 def measure_quality(reading: Reading, share: Box, ring_misread: np.ndarray | None) -> Quality:
+    estimate = float(reading.doubt[share.slices].mean())
+    if ring_misread is not None and ring_misread.size >= _RING_PARTS:
+        # Margins can be too sure of themselves, and the ring cannot. A median of its parts ignores local damage.
+        estimate = max(estimate, float(np.median([part.mean() for part in np.array_split(ring_misread, _RING_PARTS)])))
     return Quality(
-        estimated_error_rate=float(reading.doubt[share.slices].mean()),
+        estimated_error_rate=estimate,
         frame_error_rate=None if ring_misread is None else float(ring_misread.sum() / max(1, ring_misread.size)),
         pixels_per_cell=min(cell_pixels(reading.grid)),
         contrast=reading.contrast,
@@ -67,9 +79,8 @@ def diagnose(frame: Frame, page_shape: tuple[int, ...], reading: Reading, qualit
 
 def poor_reading(quality: Quality, cell_mm: float | None = None) -> str | None:
     """What to say if too many cells are likely to be wrong."""
-    poor = max(quality.estimated_error_rate, (quality.frame_error_rate or 0) / 2) > _WORST_ERROR_RATE
-    # With so few pixels, aliasing makes a reader surer than it should be.
-    aliased = quality.pixels_per_cell < _ALIASED_PIXELS and quality.estimated_error_rate > _WORST_ALIASED_RATE
+    poor = quality.estimated_error_rate > _WORST_ERROR_RATE or (quality.frame_error_rate or 0) > _WORST_RING_RATE
+    aliased = quality.is_aliased and quality.estimated_error_rate > _WORST_ALIASED_RATE
     return advice(quality, cell_mm) if poor or aliased else None
 
 

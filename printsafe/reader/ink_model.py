@@ -59,6 +59,11 @@ class InkModel:
         ink[SIDE, SIDE], paper[SIDE, SIDE] = 0, 1
         return float(np.square(np.subtract(self.predict(paper), self.predict(ink))).sum())
 
+    def joint_energy(self, level: float) -> float:
+        """The same for each cell, when all the cells of a flat area at this value move together."""
+        gains = self.weights[:, :-1].reshape(len(self.weights), -1, SIDE * SIDE).sum(axis=2)
+        return float(np.square(gains @ [1, 2 * level, 2 * level, 4 * level**3]).sum())
+
     @property
     def contrast(self) -> float:
         """The share of the step from ink to paper that a lone paper cell reaches."""

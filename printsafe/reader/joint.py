@@ -10,36 +10,44 @@ import numpy as np
 from printsafe.reader.filters import PER_CELL, RADIUS, SIDE, apply_filter, unweave, weave, windows
 from printsafe.reader.ink_model import InkModel
 
-_STEPS = 16
 _STEP_SIZE = 0.3
+_STABLE_STEP = 2.0
 _MOMENTUM = 0.7
 _FINAL_PUSH = 0.4
 _PRIOR_WEIGHT = 0.7  # under 1, since the prior is learnt from decisions that may be wrong
 _NEIGHBOURS = np.array([[1, 4, 1], [4, 0, 4], [1, 4, 1]], np.float32) / 20
 
 
-def joint_values(straight: np.ndarray, start: np.ndarray, cells: np.ndarray) -> np.ndarray:
-    """For each cell, about 1 for paper and -1 for ink. `start` is such a guess, and `cells` are those to learn from."""
+def joint_values(
+    straight: np.ndarray, start: np.ndarray, cells: np.ndarray, *, steps: int, with_prior: bool
+) -> np.ndarray:
+    """For each cell, about 1 for paper and -1 for ink. `start` is such a guess, and `cells` are those to learn from.
+
+    `with_prior` also learns from them which patterns of cells are likely, which suits only cells of the halftone.
+    """
     decided = (start > 0).astype(np.float32)
     residual = straight - weave(InkModel.fit(decided, unweave(straight), cells).predict(decided))
     planes = unweave(cv2.filter2D(straight, -1, _whitener(residual, cells)))
     model = InkModel.fit(decided, planes, cells)
     noise = np.mean([np.var((a - b).take(cells)) for a, b in zip(planes, model.predict(decided), strict=True)])
-    prior = _halftone_prior(decided, cells) * np.float32(_PRIOR_WEIGHT * noise)
+    prior = _halftone_prior(decided, cells) * np.float32(_PRIOR_WEIGHT * noise * with_prior)
     curve = np.polyfit([0, 0.5, 1], [model.energy(surround) for surround in (0, 0.5, 1)], 2).astype(np.float32)
     least_energy = max(0.05 * model.energy(1), 1e-9)
 
+    # Under heavy blur, cells that move together overshoot, so the step shrinks with their joint effect.
+    step_size = min(_STEP_SIZE, _STABLE_STEP * model.energy(0.8) / (model.joint_energy(0.8) + 1e-12)) + 1e-6
+
     paper = np.clip(0.5 + 0.5 * start, 0, 1)
     velocity = np.zeros_like(paper)
-    for step in range(_STEPS + 1):
+    for step in range(steps + 1):
         pull = model.pull(paper, [seen - told for seen, told in zip(planes, model.predict(paper), strict=True)])
         surround = cv2.filter2D(paper, -1, _NEIGHBOURS)
         energy = np.maximum((curve[0] * surround + curve[1]) * surround + curve[2], least_energy)
-        if step == _STEPS:
+        if step == steps:
             break
-        push = _FINAL_PUSH * min(1, step / (_STEPS - 4)) * energy * (paper - 0.5)
+        push = _FINAL_PUSH * min(1, step / (steps - 4)) * energy * (paper - 0.5)
         force = pull + push + apply_filter([paper - 0.5], prior) - noise * np.log((paper + 0.01) / (1.01 - paper))
-        moved = np.clip(paper + _MOMENTUM * velocity + force / (energy / _STEP_SIZE + 4 * noise), 0, 1)
+        moved = np.clip(paper + _MOMENTUM * velocity + force / (energy / step_size + 4 * noise), 0, 1)
         paper, velocity = moved, moved - paper
     return 2 * (paper + (pull + apply_filter([paper - 0.5], prior)) / energy) - 1
 

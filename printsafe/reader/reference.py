@@ -9,6 +9,7 @@ from printsafe.errors import UnreadableError
 from printsafe.frame.layout import Box
 from printsafe.reader.dense import read_cells
 from printsafe.reader.diagnosis import cut_edge, measure_quality, poor_reading
+from printsafe.reader.estimate import Setting
 from printsafe.reader.fields import blur, bridged_ratio, pool, spread
 from printsafe.reader.grid import Region, cell_pixels, displace, on_page, project
 from printsafe.reader.pyramid import shift
@@ -38,7 +39,7 @@ def read_frameless(pixels: np.ndarray, bitmap: np.ndarray) -> Seal:
     usable = inside & on_page(grid, pixels.shape)
     agreeing = _agreeing(_grain(region.sample(grid, 2), 0.4) * (wanted != 0), wanted)
     agreeing &= cv2.erode(inside.view(np.uint8), np.ones((5, 5))) > 0
-    reading = read_cells(region, grid, [grid], white, usable=usable, guide=guide, guided=agreeing, guided_rounds=4)
+    reading = read_cells(Setting(region, grid, white, usable, guide > 0, agreeing, reference_rounds=4), [grid])
     quality = measure_quality(reading, box, None)
     return Seal(poor_reading(quality), None, corners, reading, quality, box)
 

@@ -9,8 +9,9 @@ from printsafe.frame.header import Header
 from printsafe.frame.layout import Box, Layout
 from printsafe.frame.pattern import frame_cells, ring_cells
 from printsafe.reader import clock
-from printsafe.reader.dense import Reading, read_cells
+from printsafe.reader.dense import read_cells
 from printsafe.reader.diagnosis import Quality, diagnose, explain_glimpse, hopeless, measure_quality
+from printsafe.reader.estimate import Reading, Setting
 from printsafe.reader.fields import blur
 from printsafe.reader.grid import Region, displace, frame_grid, on_page
 from printsafe.reader.locate import Frame, locate_frames
@@ -50,6 +51,7 @@ class Seal:
 
 
 def read_seals(pixels: np.ndarray) -> list[Seal]:
+    """All of `iter_seals` at once."""
     return list(iter_seals(pixels))
 
 
@@ -76,7 +78,7 @@ def read_frame(pixels: np.ndarray, frame: Frame) -> Seal:
     if layout.patch_box:
         usable[layout.patch_box.slices] = False
     grids = _clocked_grids(region, grid, layout, guide, known & usable)
-    reading = read_cells(region, grid, grids, white, usable=usable, guide=guide, guided=known)
+    reading = read_cells(Setting(region, grid, white, usable, guide > 0, known), grids)
     quality = measure_quality(reading, layout.share_box, ((reading.margin > 0) != (guide > 0))[ring & usable])
     return Seal(
         diagnose(frame, pixels.shape, reading, quality), header, frame.corners, reading, quality, layout.share_box
@@ -88,8 +90,8 @@ def _clocked_grids(
 ) -> Iterator[np.ndarray]:
     """The band's grid, set by the cell clock in several ways. The first serves nearly always."""
 
-    def clocked(start: np.ndarray, sigma: float) -> tuple[np.ndarray, np.ndarray]:
-        return clock.clock_offsets(region.sample(start, clock.PER_CELL), anchored, sigma)
+    def clocked(start: np.ndarray, sigma: float, *, blurred: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        return clock.clock_offsets(region.sample(start, clock.PER_CELL), anchored, sigma, blurred=blurred)
 
     first = clocked(grid, 5)
     yield displace(grid, *first)
@@ -97,5 +99,6 @@ def _clocked_grids(
     yield displace(pinned, *clocked(pinned, 3))  # fast wobble, and creases
     eased = displace(grid, *(blur(offsets, 16) for offsets in first))
     yield displace(eased, *clocked(eased, 4))  # steep bends, which weaken the beat until most of them is taken out
-    yield displace(grid, *clocked(grid, 10))  # a beat that blur has made faint
+    for sigma in (7, 18):
+        yield displace(grid, *clocked(grid, sigma, blurred=True))  # a beat that blur has made faint
     yield pinned  # a false beat, from aliasing

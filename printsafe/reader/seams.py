@@ -32,7 +32,7 @@ def has_unsure_lines(doubt: np.ndarray) -> bool:
 
 def _lines(points: np.ndarray) -> np.ndarray:
     _, labels, stats, _ = cv2.connectedComponentsWithStats(points.view(np.uint8))
-    return (labels > 0) & (stats[labels, cv2.CC_STAT_AREA] >= _LEAST_SEAM)
+    return points & (stats[:, cv2.CC_STAT_AREA].take(labels.astype(int)) >= _LEAST_SEAM)
 
 
 def mend(grid: np.ndarray, smooth: np.ndarray, seams: np.ndarray) -> np.ndarray:
