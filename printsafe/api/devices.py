@@ -44,6 +44,8 @@ class Printer:
 
 @dataclass(frozen=True)
 class Devices:
+    """What is connected. `warnings` say why something could not be listed."""
+
     scanners: tuple[Scanner, ...]
     printers: tuple[Printer, ...]
     warnings: tuple[str, ...]

@@ -13,7 +13,7 @@ from printsafe.authenticate.tiles import failed_tiles, noise_limit, outline
 from printsafe.frame.layout import Box
 from printsafe.frame.pattern import frame_cells, ring_cells
 from printsafe.halftone.scores import cb_cdr, cdr, decode
-from printsafe.reader.diagnosis import advice
+from printsafe.reader.diagnosis import Quality, advice
 from printsafe.reader.fields import blur
 from printsafe.reader.seals import Seal
 
@@ -26,6 +26,7 @@ _CLEAR_ELSEWHERE = 0.005  # an estimated error rate under which the trouble must
 _WHOLE_DUST = 32  # wrong cells
 # A scan with more errors than these, estimated in the share or counted in the ring, accuses no one.
 _ACCUSING_ESTIMATE = 0.015
+_ACCUSING_FAINT_ESTIMATE = 0.002
 _ACCUSING_RING = 0.04
 _LONE_PAPER = 5  # the context of a paper cell with ink on all four sides
 _CONTEXT = np.array([[0, 1, 0], [1, 5, 1], [0, 1, 0]], np.float32)
@@ -90,8 +91,7 @@ def _compare(seal: Seal, read: np.ndarray, own: np.ndarray, chance: np.ndarray) 
     if _within_noise(wrong, own, own_noise + ring_noise * fragile, chance):
         return "match", f"{tally}, and every tile is within the scan's noise", []
 
-    clear = quality.estimated_error_rate < _ACCUSING_ESTIMATE and (quality.frame_error_rate or 0) < _ACCUSING_RING
-    if clear and not quality.is_aliased:
+    if _may_accuse(quality):
         suspects, failed = _suspects(wrong, wrong & ~fragile, own, own_noise + ring_noise, chance)
         look = SecondLook(seal, read, own, chance)
         changed = [box for box in suspects if not look.excuses(box)]
@@ -104,6 +104,13 @@ def _compare(seal: Seal, read: np.ndarray, own: np.ndarray, chance: np.ndarray) 
     if quality.estimated_error_rate < _CLEAR_ELSEWHERE and quality.is_fine_enough:
         return "unreadable", "part of the seal is blurred, bent or dirty; clean and flatten it, and scan again", []
     return "unreadable", advice(quality, seal.header.cell_mm), []
+
+
+def _may_accuse(quality: Quality) -> bool:
+    # When cells are faint, errors come in clumps that look like changes.
+    limit = _ACCUSING_FAINT_ESTIMATE if quality.contrast < _FAINT_CONTRAST else _ACCUSING_ESTIMATE
+    clear = quality.estimated_error_rate < limit and (quality.frame_error_rate or 0) < _ACCUSING_RING
+    return clear and not quality.is_aliased
 
 
 def _within_noise(wrong: np.ndarray, own: np.ndarray, noise: np.ndarray, chance: np.ndarray) -> bool:
