@@ -46,9 +46,17 @@ def aligned_scan(dots: np.ndarray, printer_dpi: float, profile: Profile, seed: i
 
 
 def rescan(dots: np.ndarray, printer_dpi: float, profile: Profile, seed: int, *, box: Box | None = None) -> np.ndarray:
-    """Scan, threshold and reprint. The forger is granted the threshold that gets most dots right, within `box`."""
+    """Scan, threshold and reprint. The forger is granted the best threshold for the page, and another for `box`."""
     scan = aligned_scan(dots, printer_dpi, profile, seed)
-    part = box.slices if box else np.s_[:, :]
-    inked = dots[part] < 128
-    ink, paper = (np.bincount(scan[part][kind], minlength=256) for kind in (inked, ~inked))
-    return np.where(scan > np.argmax(np.cumsum(ink - paper)), np.uint8(255), np.uint8(0))
+    copy = _best_cut(scan, dots)
+    if box:
+        copy[box.slices] = _best_cut(scan[box.slices], dots[box.slices])
+    return copy
+
+
+def _best_cut(scan: np.ndarray, dots: np.ndarray) -> np.ndarray:
+    """The scan, cut at the level that makes it correlate best with the true dots."""
+    ink, paper = (np.cumsum(np.bincount(scan[kind], minlength=256)) / scan.size for kind in (dots < 128, dots >= 128))
+    inked = ink + paper
+    correlation = (ink - inked * ink[-1]) / np.sqrt(np.maximum(inked * (1 - inked), 1e-9))
+    return np.where(scan > np.argmax(correlation), np.uint8(255), np.uint8(0))

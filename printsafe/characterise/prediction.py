@@ -11,7 +11,7 @@ from printsafe.characterise.chart import Chart, Pattern
 from printsafe.reader.seals import read_seals
 
 SAFE_ERROR_RATE = 0.001
-_TELLING_RATES = (0.0003, 0.15)  # fewer errors are chance, and more are the reader losing its way
+_TELLING_RATES = (0.0003, 0.3)  # fewer errors are chance, and more are the reader losing its way
 _CLOSE_ENOUGH = math.log(1.3)
 _SCAN_DPI = (150, 200, 300, 400, 600, 1200)
 _LEAST_CELL_PIXELS = 2.0

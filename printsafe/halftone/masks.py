@@ -33,11 +33,6 @@ def noise_visibility(cover: np.ndarray, window: int = 3) -> np.ndarray:
     return 1 / (1 + NVF_DEPTH * variance)
 
 
-def importance_factor(mark: np.ndarray, window: int = 3) -> np.ndarray:
-    """The importance factor (IF): 1 where the mark is flat, up to 2 along its edges."""
-    return 1 + _relative_variance(checks.bitmap(mark, "mark"), checks.window(window, "window"))
-
-
 def mark_spread(mark: np.ndarray) -> np.ndarray:
     """81 times the 3×3 variance of a mark of 0 and 1: a whole number up to 20, in one byte a cell."""
     white = window_sums(mark & 1, 3)

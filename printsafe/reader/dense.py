@@ -19,7 +19,7 @@ _MOST_ROUNDS = 8
 _MOST_JOINT_ROUNDS = 6
 _JOINT_STEPS, _TROUBLED_JOINT_STEPS = 16, 28
 _PROMISING = 1.6  # a fresh estimate's cost, over that which the best one started with
-_CLEARLY_BETTER = 0.95  # earlier grids count whole cells more reliably, which the cost cannot see
+_CLEARLY_BETTER = 0.95  # where the clock is clear, earlier grids count whole cells better than cost can see
 _SEAM_COST = 0.008
 _MOST_MENDED = 0.1  # of the seal; more seams than this are just a poor scan
 
@@ -39,7 +39,7 @@ def _best_estimate(setting: Setting, grids: Iterable[np.ndarray]) -> Estimate:
         start, began_badly = _cost(estimate), has_unsure_lines(estimate.reading.doubt * setting.usable)
         if start < _PROMISING * best_start or best is None:
             _settle(estimate)
-            if best is None or _cost(estimate) < _CLEARLY_BETTER * _cost(best):
+            if best is None or _cost(estimate) < (1 if best.is_buried else _CLEARLY_BETTER) * _cost(best):
                 best, best_start = estimate, start
                 if best.errors < _CLEAN or not (began_badly or best.reading.seams.any() or best.errors > _TROUBLED):
                     return best

@@ -10,7 +10,7 @@ import pytest
 from printsafe.errors import InputError
 from printsafe.halftone import expectation, quality
 from printsafe.halftone.embed import dither, embed
-from printsafe.halftone.masks import importance_factor, noise_visibility
+from printsafe.halftone.masks import mark_spread, noise_visibility
 from printsafe.halftone.names import DECODINGS
 from printsafe.halftone.scores import cb_cdr, cdr, decode
 from tests.halftone.reference import relative_variance
@@ -52,7 +52,7 @@ def test_scores_load_no_numba():
 @pytest.mark.parametrize("window", [3, 15])
 def test_masks_follow_the_papers_formulas(photo, rings, window):
     np.testing.assert_allclose(noise_visibility(photo, window), 1 / (1 + 75 * relative_variance(photo, window)))
-    np.testing.assert_allclose(importance_factor(rings, window), 1 + relative_variance(rings, window))
+    np.testing.assert_allclose(mark_spread(rings // 255) / 20, relative_variance(rings, 3))
     assert (noise_visibility(flat(9), window) == 1).all()
 
 
