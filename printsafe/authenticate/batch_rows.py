@@ -3,6 +3,7 @@
 import hashlib
 import json
 import sqlite3
+from collections import deque
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -82,6 +83,7 @@ class Roll:
         for name in self._fields:
             tidy_text(name, f"{self.path}: a heading")
         repeats = 0
+        deque(self._table.rows(), maxlen=0)  # a table that is too long is refused before any photo is opened
         for line, values in self._table.rows():
             try:
                 repeats += self._keep(line, values)

@@ -50,9 +50,17 @@ def load_record(
         raise InputError(f"{path}: bad {kind}: {cause}; correct that key") from error
 
 
+def _shipped_folder(package: str) -> Path:
+    try:
+        return Path(str(resources.files(package)))
+    except ModuleNotFoundError:
+        # Python was started in a checkout, whose source hides the installed copy. There the folder lies beside it.
+        return Path(__file__).parents[2] / package.removeprefix("printsafe._")
+
+
 def shipped_names(package: str) -> list[str]:
     """The names of the TOML files that ship in a data package."""
-    files = resources.files(package).iterdir()
+    files = _shipped_folder(package).iterdir()
     return sorted(file.name.removesuffix(".toml") for file in files if file.name.endswith(".toml"))
 
 
@@ -60,7 +68,7 @@ def shipped_or_own(name: StrPath, package: str, *, kind: str) -> Path:
     """The file meant by a NAME|FILE option: a shipped file's name, or else the user's own path."""
     names = shipped_names(package)
     if isinstance(name, str) and name in names:
-        return Path(str(resources.files(package) / f"{name}.toml"))
+        return _shipped_folder(package) / f"{name}.toml"
     if not Path(name).is_file():
         raise InputError(f"{name}: no such {kind}; give a TOML file or one of: {', '.join(names)}")
     return Path(name)

@@ -64,3 +64,11 @@ def test_a_name_is_a_shipped_file_or_a_path(tmp_path):
     assert shipped_or_own(tmp_path / "own.toml", package, kind="profile") == tmp_path / "own.toml"
     with pytest.raises(InputError, match=r"no such profile.*laser"):
         shipped_or_own("lazer", package, kind="profile")
+
+
+def test_shipped_files_are_found_in_a_checkout_that_is_not_installed(monkeypatch):
+    def absent(package):
+        raise ModuleNotFoundError(package)
+
+    monkeypatch.setattr("importlib.resources.files", absent)
+    assert shipped_or_own("laser", "printsafe._calibration", kind="profile").is_file()
