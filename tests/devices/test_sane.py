@@ -3,14 +3,44 @@
 import json
 import os
 import sys
+from functools import wraps
 
 import numpy as np
 import pytest
 from PIL import Image
 
-from printsafe.api.devices import list_devices, scan
+from printsafe.api import devices
+from printsafe.api.devices import list_devices
+from printsafe.devices.faults import ScanError
 from printsafe.errors import InputError
 from printsafe.files.images import iter_pages, load_picture
+
+
+def outlasting_hangs(plain_scan):
+    """SANE's `test` driver hangs once in a while. That is reported as it should be (test_misbehaviour.py), but it is
+    not what these tests are about, so such a scan is undone and tried again."""
+
+    @wraps(plain_scan)
+    def scan_again(output, **keywords):
+        for _ in range(3):
+            try:
+                return plain_scan(output, **{"timeout": 20} | keywords)
+            except ScanError as error:
+                if "no answer" not in str(error):
+                    raise
+                for path in error.paths:
+                    path.unlink()
+        return plain_scan(output, **keywords)
+
+    return scan_again
+
+
+scan = outlasting_hangs(devices.scan)
+
+
+@pytest.fixture(autouse=True)
+def commands_outlast_hangs(monkeypatch):
+    monkeypatch.setattr(devices, "scan", scan)
 
 
 @pytest.mark.parametrize(("mode", "shape"), [("L", (7016, 4960)), ("1", (403, 304)), ("RGB", (403, 301))])
