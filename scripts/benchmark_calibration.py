@@ -14,13 +14,13 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import resources
 from pathlib import Path
 from statistics import NormalDist, fmean
 
 import cv2
 import numpy as np
 
+from printsafe.assets import SAMPLE_PHOTO
 from printsafe.authenticate.covers import fit_cover
 from printsafe.authenticate.marks import plan_lettering, text_mark
 from printsafe.authenticate.workers import process_pool
@@ -216,8 +216,7 @@ def main() -> None:
     if args.plots:
         write_plots(args.plots)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers
-    bundled = Path(str(resources.files("printsafe.assets") / "astronaut.png"))
-    files = sorted(args.covers.iterdir()) if args.covers else [bundled]
+    files = sorted(args.covers.iterdir()) if args.covers else [SAMPLE_PHOTO]
     report_compensation([file for file in files if file.suffix.lower() in IMAGE_SUFFIXES])
     if args.devices:
         report_fits("through the product's simulator", trip, args.devices)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import cv2
-import msgspec
 import numpy as np
 from matplotlib.figure import Figure
 from trials import MARGIN_DOTS, PRINTER_DPI, cover_files, drifted, issue_seal, load_cover, print_table, run_all, sheet
@@ -16,7 +15,7 @@ from printsafe.authenticate.copy_check import assess, measure_patch
 from printsafe.authenticate.issued import Issued
 from printsafe.authenticate.verdict import judge
 from printsafe.channel.copiers import aligned_scan, photocopy, rescan
-from printsafe.channel.profile import Profile, load_profile, with_scan_dpi
+from printsafe.channel.profile import Profile, load_profile, vary, with_scan_dpi
 from printsafe.channel.trip import trip
 from printsafe.frame.dots import dot_box
 from printsafe.frame.layout import Box
@@ -79,8 +78,7 @@ def one_print(task: tuple[str, str, PatchStyle, int]) -> Scores:
     profile = drifted(load_profile(name), seed, DRIFT)
     dots = printed_dots(kind, issued, cover, profile, seed)
     if kind == "original, out of focus":
-        scanner = msgspec.structs.replace(profile.scanner, blur_um=np.random.default_rng(seed).uniform(50, 130))
-        profile = msgspec.structs.replace(profile, scanner=scanner)
+        profile = vary(profile, scanner={"blur_um": np.random.default_rng(seed).uniform(50, 130)})
     scores: Scores = []
     for dpi in DPIS:
         scan = trip(dots, PRINTER_DPI, with_scan_dpi(profile, dpi), seed)

@@ -12,11 +12,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from importlib import resources
 from pathlib import Path
 
 from PIL import Image
 
+from printsafe.assets import SAMPLE_PHOTO
 from printsafe.authenticate.job import load_job, seal_id
 from printsafe.authenticate.register import Register
 from printsafe.authenticate.register_record import Record, checksum_of, pack
@@ -39,7 +39,7 @@ def run(*words: object) -> tuple[float, float]:
 
 
 def make_photos(folder: Path) -> None:
-    with resources.files("printsafe.assets").joinpath("astronaut.png").open("rb") as file:
+    with SAMPLE_PHOTO.open("rb") as file:
         photo = Image.open(file).convert("RGB")
     for number in range(PHOTOS):
         photo.crop((number, 0, 400 + number, 400)).resize((1000, 1000)).save(folder / f"{number}.jpg", quality=90)

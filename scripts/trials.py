@@ -1,21 +1,19 @@
 """What the benchmarks of the reader, the verdicts and the copy check have in common: seals, trips and workers."""
 
-import multiprocessing
 import os
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from functools import cache
-from importlib import resources
+from functools import cache, partial
 from pathlib import Path
 from typing import TypeVar
 
 import cv2
 import numpy as np
-from msgspec.structs import replace
 
+from printsafe.assets import SAMPLE_PHOTO
 from printsafe.authenticate.issued import Issued
 from printsafe.authenticate.marks import plan_lettering, text_mark
-from printsafe.channel.profile import Profile
+from printsafe.authenticate.workers import process_pool
+from printsafe.channel.profile import Profile, vary
 from printsafe.files.images import load_picture
 from printsafe.frame.dots import seal_dots
 from printsafe.frame.header import Header, plan_header
@@ -31,8 +29,7 @@ Outcome = TypeVar("Outcome")
 
 def cover_files(folder: Path | None) -> list[Path]:
     """The PNG files in a folder, or else the bundled photo."""
-    bundled = Path(str(resources.files("printsafe.assets") / "astronaut.png"))
-    return sorted(folder.glob("*.png")) if folder else [bundled]
+    return sorted(folder.glob("*.png")) if folder else [SAMPLE_PHOTO]
 
 
 @cache
@@ -64,21 +61,20 @@ def sheet(issued: Issued) -> np.ndarray:
 def drifted(profile: Profile, seed: int, drift: float) -> Profile:
     """The same devices on another day: ink spread, blur and noise each off by up to this share."""
     spread, blur, noise = (1 + drift * np.random.default_rng(seed).uniform(-1, 1, 3)).tolist()
-    printer = replace(profile.printer, spread_um=profile.printer.spread_um * spread)
-    scanner = replace(profile.scanner, blur_um=profile.scanner.blur_um * blur, noise=profile.scanner.noise * noise)
-    return replace(profile, printer=printer, scanner=scanner)
+    scanner = {"blur_um": profile.scanner.blur_um * blur, "noise": profile.scanner.noise * noise}
+    return vary(profile, printer={"spread_um": profile.printer.spread_um * spread}, scanner=scanner)
 
 
 def run_all(work: Callable[[Task], Outcome], tasks: Iterable[Task]) -> list[Outcome]:
     """Run tasks on every core, one thread each."""
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(mp_context=context, initializer=_one_thread) as pool:
-        return list(pool.map(work, tasks, chunksize=2))
+    with process_pool() as pool:
+        return list(pool.map(partial(_on_one_thread, work), tasks, chunksize=2))
 
 
-def _one_thread() -> None:
+def _on_one_thread(work: Callable[[Task], Outcome], task: Task) -> Outcome:
     cv2.setNumThreads(1)
+    return work(task)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -4,11 +4,10 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from msgspec import structs
 from trials import issue_seal, load_cover, sheet
 
 from printsafe.authenticate.verdict import judge
-from printsafe.channel.profile import load_profile
+from printsafe.channel.profile import load_profile, vary
 from printsafe.channel.trip import trip
 from printsafe.reader.seals import read_seals
 from tests.documents import PHOTO
@@ -21,8 +20,7 @@ def seal(cells=160, cell_dots=4, secret="issuer", style=None):
 
 def profile(name="laser", **tables):
     """A shipped profile with some keys changed: profile("phone", camera={"tilt_deg": 30})."""
-    base = load_profile(name)
-    return structs.replace(base, **{key: structs.replace(getattr(base, key), **new) for key, new in tables.items()})
+    return vary(load_profile(name), **tables)
 
 
 def scan(issued, name="laser", seed=1, *, cells=None, **tables):

@@ -1,7 +1,6 @@
 """The whole job on a bundled photo: one genuine page, and one forgery."""
 
 from dataclasses import dataclass, replace
-from importlib import resources
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,7 @@ from printsafe.api.create import create
 from printsafe.api.reveal import reveal
 from printsafe.api.simulate import simulate
 from printsafe.api.verify import verify
+from printsafe.assets import SAMPLE_PHOTO
 from printsafe.authenticate.covers import fit_cover
 from printsafe.authenticate.job import load_job
 from printsafe.authenticate.sealing import imprint, new_secret
@@ -42,14 +42,13 @@ def demo(output: StrPath = "printsafe-demo", *, progress: Progress | None = None
     folder = Path(output)
     job, picture, report, forged = (folder / name for name in ("job", "overview.png", "report.html", "forgery.pdf"))
     scans = folder / "genuine-scan.png", folder / "forgery-scan.png"
-    photo = Path(str(resources.files("printsafe.assets") / "astronaut.png"))
     step = progress or (lambda done, total: None)
 
     step(0, _STEPS)
     # Only an earlier demo's job may be replaced.
-    create(photo, job, text=_TEXT, cells=_CELLS, squeeze=True, force=forged.exists())
+    create(SAMPLE_PHOTO, job, text=_TEXT, cells=_CELLS, squeeze=True, force=forged.exists())
     issued = load_job(job)
-    cover = fit_cover(load_picture(photo), (_CELLS, _CELLS))
+    cover = fit_cover(load_picture(SAMPLE_PHOTO), (_CELLS, _CELLS))
     # The forger has the photo, the mark, the frame and this program: everything but the secret.
     forgery = replace(issued, share1=embed(cover, cover, issued.mark, key=new_secret()).share1)
     write_bytes(forged, open_sheet("sheet", "a4", issued.printer_dpi).render([imprint(forgery, 1)]))

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass
-from importlib import resources
 from itertools import product
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from msgspec.structs import astuple
 
 from printsafe import __version__
 from printsafe.api.verify import verify
+from printsafe.assets import SAMPLE_PHOTO
 from printsafe.authenticate.covers import fit_cover
 from printsafe.authenticate.job import load_job
 from printsafe.authenticate.marks import picture_mark, plan_lettering, text_mark
@@ -138,7 +138,7 @@ def _cell_dots(given: int | None, profile: Profile, side: int) -> int:
 
 def _pictures(cover: StrPath | None, mark: StrPath | None, side: int) -> tuple[np.ndarray, np.ndarray]:
     shape = side, side
-    photo = load_picture(str(resources.files("printsafe.assets") / "astronaut.png") if cover is None else cover)
+    photo = load_picture(SAMPLE_PHOTO if cover is None else cover)
     if mark is None:
         return fit_cover(photo, shape), text_mark(plan_lettering("STRESS TEST", shape, None), shape)
     hidden = picture_mark(load_picture(mark), shape)

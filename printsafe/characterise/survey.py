@@ -9,7 +9,6 @@ import numpy as np
 from printsafe.characterise.chart import CELL_DOTS, CROSS_ARM_MM, CROSS_STROKE_MM, Chart, Pattern, chart_of
 from printsafe.characterise.mapping import SmoothMap, fit_map, lattice, sample
 from printsafe.errors import UnreadableError
-from printsafe.frame.layout import BAND
 from printsafe.reader.seals import Seal, read_seals
 
 _LEAST_PATTERNS, _LEAST_READ = 5, 3
@@ -95,7 +94,7 @@ def _control_points(chart: Chart, sighting: Sighting) -> tuple[np.ndarray, np.nd
     """Points about 3 mm apart: all over a seal that was tracked, or else along its band."""
     pattern = sighting.pattern
     dots, pixels = sighting.points(1)
-    inset = BAND * pattern.header.layout.module_cells // 2
+    inset = pattern.header.layout.band_cells // 2
     lines = np.linspace(inset, len(dots) - 1 - inset, round(pattern.box.width * chart.dot_mm / 3)).astype(int)
     kept = np.ones((len(lines),) * 2, bool)
     kept[1:-1, 1:-1] = sighting.is_tracked

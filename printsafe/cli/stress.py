@@ -1,7 +1,6 @@
 """`printsafe stress`."""
 
 import argparse
-import os
 from typing import Any
 
 from printsafe.characterise.sweeps import SWEEPS
@@ -57,7 +56,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _simulate(args: argparse.Namespace, options: dict[str, Any]) -> int:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers inherit it; each has one core to itself
     from printsafe.api.stress import stress
     from printsafe.authenticate.workers import process_pool
 

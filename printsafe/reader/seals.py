@@ -90,15 +90,16 @@ def _clocked_grids(
 ) -> Iterator[np.ndarray]:
     """The band's grid, set by the cell clock in several ways. The first serves nearly always."""
 
-    def clocked(start: np.ndarray, sigma: float, *, blurred: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        return clock.clock_offsets(region.sample(start, clock.PER_CELL), anchored, sigma, blurred=blurred)
+    def clocked(start: np.ndarray, sigma: float) -> tuple[np.ndarray, np.ndarray]:
+        return clock.clock_offsets(region.sample(start, clock.PER_CELL), anchored, sigma)
 
     first = clocked(grid, 5)
     yield displace(grid, *first)
-    pinned = displace(grid, *ring_offsets(region.sample(grid, clock.PER_CELL), frame, layout))
+    straight = region.sample(grid, clock.PER_CELL)  # held only from here on, as a clean scan never needs it again
+    pinned = displace(grid, *ring_offsets(straight, frame, layout))
     yield displace(pinned, *clocked(pinned, 3))  # fast wobble, and creases
     eased = displace(grid, *(blur(offsets, 16) for offsets in first))
     yield displace(eased, *clocked(eased, 4))  # steep bends, which weaken the beat until most of them is taken out
-    for sigma in (7, 18):
-        yield displace(grid, *clocked(grid, sigma, blurred=True))  # a beat that blur has made faint
+    for sigma in (7, 18):  # a beat that blur has made faint
+        yield displace(grid, *clock.clock_offsets(straight, anchored, sigma, blurred=True))
     yield pinned  # a false beat, from aliasing

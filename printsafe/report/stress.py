@@ -23,8 +23,8 @@ _MEASURES = {"cell_error_rate": "wrong cells", "cdr": "CDR", "cb_cdr": "CB-CDR"}
 def stress_page(
     outcomes: Sequence[Outcome], *, cells: int, cell_dots: Mapping[str, int], trials: int, seed: int
 ) -> str:
-    sections = []
-    for sweep, series in _by_sweep(outcomes).items():
+    by_sweep, sections = _by_sweep(outcomes), []
+    for sweep, series in by_sweep.items():
         figure = new_figure(12, 2.9)
         for number, measure in enumerate(_MEASURES, 1):
             _plot(figure.add_subplot(1, 3, number), sweep, series, measure)
@@ -35,17 +35,16 @@ def stress_page(
         ]
         sections.append({"name": sweep, "plot": data_uri(png(figure)), "rows": rows})
     # The key is in HTML: a profile's name is the user's text, which the plots' font may lack.
-    key = [(label, COLOURS[n % len(COLOURS)]) for n, label in enumerate(next(iter(_by_sweep(outcomes).values())))]
+    key = [(label, COLOURS[n % len(COLOURS)]) for n, label in enumerate(next(iter(by_sweep.values())))]
     return render(
-        "stress.html", sweeps=SWEEPS, sections=sections, key=key, overview=data_uri(_overview(outcomes)),
+        "stress.html", sweeps=SWEEPS, sections=sections, key=key, overview=data_uri(_overview(by_sweep)),
         points=breaking_points(outcomes), cells=cells,
         cell_dots=cell_dots, trials=trials, seed=seed,
     )  # fmt: skip
 
 
-def _overview(outcomes: Sequence[Outcome]) -> bytes:
+def _overview(sweeps: Mapping[str, Mapping[str, Curve]]) -> bytes:
     """The wrong cells of every sweep, in one PNG."""
-    sweeps = _by_sweep(outcomes)
     rows = -(-len(sweeps) // 4)
     figure = new_figure(12, 2.5 * rows)
     for number, (sweep, series) in enumerate(sweeps.items(), 1):
