@@ -63,7 +63,9 @@ def ring_cells(layout: Layout) -> np.ndarray:
 
 def data_cells(layout: Layout) -> np.ndarray:
     """True for the cells of a signed seal's ring that carry its message and parity."""
-    return _round_contents(layout, layout.band_cells + layout.known_ring) & layout.is_signed
+    if not layout.is_signed:
+        return np.zeros(layout.shape, bool)
+    return _round_contents(layout, layout.band_cells + layout.known_ring)
 
 
 def _within(layout: Layout, edge: int) -> np.ndarray:

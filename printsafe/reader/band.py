@@ -93,9 +93,9 @@ def _windows(header: Header) -> tuple[list[Box], list[int]]:
     starts = []
     for side, length in enumerate((columns, rows, columns, rows)):
         starts.append(len(boxes))
-        for x in np.linspace(0, length - _WINDOW, round((length - _WINDOW) / _STEP) + 1).round():
-            corners = (side_to_seal(header, side) @ [[x, x + _WINDOW], [-1, BAND], [1, 1]])[:2].round().astype(int)
-            boxes.append(Box(*corners.min(axis=1), *np.ptp(corners, axis=1)))
+        xs = np.linspace(0, length - _WINDOW, round((length - _WINDOW) / _STEP) + 1).round().tolist()
+        corners = (side_to_seal(header, side) @ [[[x, x + _WINDOW], [-1, BAND], [1, 1]] for x in xs])[:, :2].round()
+        boxes += map(Box._make, np.hstack([corners.min(axis=2), np.ptp(corners, axis=2)]).astype(int).tolist())
     return boxes, starts
 
 

@@ -63,7 +63,8 @@ def measure_quality(reading: Reading, share: Box, ring_misread: np.ndarray | Non
 
 def is_two_tone(pixels: np.ndarray, reading: Reading, ring: np.ndarray) -> bool:
     """Whether the picture lacks the greys that any lens leaves on the edges of the ring's cells."""
-    on_edges = ((reading.grid[:, 1:] + reading.grid[:, :-1]) / 2)[(ring & reading.usable)[:, 1:]].astype(int)
+    rows, columns = np.divmod(np.flatnonzero((ring & reading.usable)[:, 1:]), ring.shape[1] - 1)
+    on_edges = ((reading.grid[rows, columns] + reading.grid[rows, columns + 1]) / 2).astype(int)
     levels = pixels[on_edges[:, 1].clip(0, len(pixels) - 1), on_edges[:, 0].clip(0, pixels.shape[1] - 1)]
     black, white = np.count_nonzero(levels < 32), np.count_nonzero(levels > 223)
     return bool(black + white > _TWO_TONE * len(levels) and min(black, white) > 0.1 * len(levels))

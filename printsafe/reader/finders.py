@@ -11,11 +11,16 @@ from printsafe.reader.module_fit import Template
 from printsafe.reader.pyramid import shift
 
 _RING_PIXELS = (7, 64)  # across the white ring; larger ones belong to the next level
+_REACH = _RING_PIXELS[1] // 2 + 12  # from a core to the far side of its ring, and the threshold's window beyond
 _STRIPE_ROWS = 512  # labelled at a time, which bounds memory
 _COARSE = 4  # pixels between the samples that say where there is ink
 _DARK = 0.85  # of the brightest sample near; more finds fainter seals, and searches more blank paper
+_HOLLOW = 0.95  # the same, of the brightest on its dimmer side
+_NEAR = 8  # samples
+_AROUND = np.ones((2 * _NEAR + 1,) * 2, np.uint8)
 _LEAST_LINE, _LINE_SEEN = 0.1, 0.6  # a line's depth in the contrast, over this share of its length
 _LEAST_SCORE = 0.7
+_PROBES = np.array([[0], [-1], [1], [-1j], [1j]])
 _WHOLE = Box(0, 0, FINDER, FINDER)
 _TEMPLATE = Template(bare_side(SHORT_SIDE)[_WHOLE.slices])
 
@@ -39,39 +44,67 @@ def _inked_parts(image: np.ndarray) -> Iterator[Box]:
     rows, columns = image.shape
     small = cv2.resize(image, (-(-columns // _COARSE), -(-rows // _COARSE)), interpolation=cv2.INTER_NEAREST)
     small = cv2.blur(small, (2, 2))
-    dark = cv2.compare(small, cv2.convertScaleAbs(cv2.dilate(small, np.ones((17, 17))), alpha=_DARK), cv2.CMP_LT)
-    reach = _RING_PIXELS[1] // 2 + 12
+    brightest = cv2.dilate(np.pad(small, _NEAR, mode="edge"), _AROUND)
+    filled = cv2.erode(brightest, _AROUND)  # the page's edge stays as it is, where print is filled in with paper
+    limit = cv2.min(cv2.convertScaleAbs(brightest, alpha=_DARK), cv2.convertScaleAbs(filled, alpha=_HOLLOW))
+    dark = small < limit[_NEAR:-_NEAR, _NEAR:-_NEAR]
     for top in range(0, rows, _STRIPE_ROWS):
         stripe = dark[top // _COARSE : (top + _STRIPE_ROWS) // _COARSE]
-        wanted = cv2.dilate(stripe.max(axis=0, keepdims=True), np.ones((1, 2 * reach // _COARSE + 1)))[0] > 0
-        for left, right in np.flatnonzero(np.diff(wanted, prepend=False, append=False)).reshape(-1, 2).tolist():
-            first, last = np.flatnonzero(stripe[:, left:right].any(axis=1))[[0, -1]] * _COARSE + top
-            y = max(0, int(first) - reach)
-            yield Box(left * _COARSE, y, (right - left) * _COARSE, int(last) + reach - y)
+        for y, height in _spans(stripe.max(axis=1)):
+            for x, width in _spans(stripe[max(0, y // _COARSE) : (y + height) // _COARSE].max(axis=0, initial=False)):
+                left, upper = max(0, x), max(0, top + y)
+                yield Box(left, upper, x + width - left, top + y + height - upper)
+
+
+def _spans(dark: np.ndarray) -> list[tuple[int, int]]:
+    """The start and length, in pixels, of each stretch of a line of coarse samples that is within reach of ink."""
+    places = np.flatnonzero(dark) * _COARSE
+    groups = np.split(places, np.flatnonzero(np.diff(places) > 2 * _REACH) + 1) if len(places) else []
+    return [(int(group[0]) - _REACH, int(group[-1] - group[0]) + 2 * _REACH) for group in groups]
 
 
 def _rings(image: np.ndarray) -> np.ndarray:
     paper = cv2.adaptiveThreshold(image, 255, cv2.ADAPTIVE_THRESH_MEAN_C, cv2.THRESH_BINARY, 19, 3)
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(paper, connectivity=4)
-    x, y, width, height, area = stats.T
+    count, labels = cv2.connectedComponents(paper, connectivity=4)
+    # OpenCV's own statistics visit every pixel, and take longer than its labels. Most paper lies in long runs.
+    rows, starts, lengths = _runs(paper)
+    owners = np.asarray(labels)[rows, starts] - 1
+    x, width = _extents(owners, starts, lengths, count - 1)
+    y, height = _extents(owners, rows, 1, count - 1)
+    area = np.bincount(owners, lengths, count - 1)
     short, long = np.minimum(width, height), np.maximum(width, height)
     likely = (
         (short >= _RING_PIXELS[0]) & (long <= _RING_PIXELS[1]) & (long < 2.6 * short) & (area > 0.12 * long * short)
     )
     # The core fills the middle, whichever way the finder is turned.
-    for across, down in ((0, 0), (-1, 0), (1, 0), (0, -1), (0, 1)):
-        column = (x + width * (0.5 + 0.12 * across)).astype(int).clip(0, image.shape[1] - 1)
-        row = (y + height * (0.5 + 0.12 * down)).astype(int).clip(0, image.shape[0] - 1)
-        likely &= paper[row, column] == 0
-    likely[0] = False
-    if not likely.any():
+    middles, sizes = (x + width / 2 + 1j * (y + height / 2))[likely], (width + 1j * height)[likely]
+    probes = middles + 0.12 * (sizes.real * _PROBES.real + 1j * sizes.imag * _PROBES.imag)
+    is_cored = ~paper[probes.imag.astype(int), probes.real.astype(int)].any(axis=0)
+    likely[likely], centres = is_cored, middles[is_cored]
+    if not len(centres):
         return np.zeros((0, 3, 3))
-    labels = np.asarray(labels, np.int32)
-    inside = np.flatnonzero(likely.take(labels))
-    rows, columns = np.divmod(inside, image.shape[1])
-    centres = (x + width / 2 + 1j * (y + height / 2))[likely]
-    owners = (np.cumsum(likely) - 1)[labels.take(inside)]
-    return _square_poses(columns + 0.5 + 1j * (rows + 0.5) - centres[owners], owners, centres)
+    runs = np.flatnonzero(likely[owners])
+    runs, along = runs.repeat(lengths[runs]), np.nonzero(np.arange(_RING_PIXELS[1]) < lengths[runs, None])[1]
+    owners = (np.cumsum(likely) - 1)[owners[runs]]
+    return _square_poses(starts[runs] + along + 0.5 + 1j * (rows[runs] + 0.5) - centres[owners], owners, centres)
+
+
+def _runs(paper: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The row, first column and length of each unbroken stretch of paper."""
+    padded = cv2.copyMakeBorder(paper, 0, 0, 1, 1, cv2.BORDER_CONSTANT, value=(0,)).ravel()
+    starts, stops = np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2).T
+    rows = starts // (paper.shape[1] + 2)
+    return rows, starts - rows * (paper.shape[1] + 2), stops - starts
+
+
+def _extents(
+    owners: np.ndarray, starts: np.ndarray, lengths: np.ndarray | int, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Along one axis, where each owner's runs start and how far they reach."""
+    first, last = np.full(count, np.iinfo(int).max), np.zeros(count, int)
+    np.minimum.at(first, owners, starts)
+    np.maximum.at(last, owners, starts + lengths)
+    return first, last - first
 
 
 def _square_poses(points: np.ndarray, owners: np.ndarray, centres: np.ndarray) -> np.ndarray:

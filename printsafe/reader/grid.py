@@ -13,8 +13,8 @@ _LONGEST_SIDE = 32_000  # OpenCV resamples nothing longer
 def project(homography: np.ndarray, shape: tuple[int, ...], offsets: np.ndarray | float = 0.0) -> np.ndarray:
     """The grid given by a homography from cells to pixels, with each cell first moved by `offsets`."""
     xs, ys = (np.arange(side, dtype=np.float32) + 0.5 for side in (shape[1], shape[0]))
-    centres = np.dstack(np.meshgrid(xs, ys)) + offsets
-    return cv2.perspectiveTransform(centres.astype(np.float32), homography)
+    centres = cv2.merge(np.meshgrid(xs, ys)) + offsets
+    return cv2.perspectiveTransform(centres.astype(np.float32, copy=False), homography)
 
 
 def frame_grid(frame: Frame) -> tuple[np.ndarray, np.ndarray]:
@@ -94,6 +94,6 @@ class Region:
 
     def sample(self, grid: np.ndarray, per_cell: int) -> np.ndarray:
         """The scan, straightened, at `per_cell` pixels a cell."""
-        points = cv2.transform(grid, self._to_image)
-        points = cv2.resize(points, None, fx=per_cell, fy=per_cell, interpolation=cv2.INTER_LINEAR)
-        return cv2.remap(self._image, points, None, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
+        axes = cv2.split(cv2.transform(grid, self._to_image))
+        x, y = (cv2.resize(axis, None, fx=per_cell, fy=per_cell, interpolation=cv2.INTER_LINEAR) for axis in axes)
+        return cv2.remap(self._image, x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)

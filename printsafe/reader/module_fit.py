@@ -1,5 +1,6 @@
 """Fit a window of known modules to the scan: a search for its place, then its affine pose."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -44,16 +45,17 @@ class Template:
         self._paper = np.pad(np.where(known, ~ink, 0.5).astype(np.float32), _MARGIN, constant_values=1)
         self._known = np.pad(known, _MARGIN, constant_values=True)
 
-    def _window(self, box: Box) -> tuple[np.ndarray, np.ndarray]:
+    def _window(self, box: Box) -> tuple[np.ndarray, np.ndarray | slice]:
+        """The pattern's samples, and an index to those of them that are known, once they are put in one row."""
         around = Box(box.x + _MARGIN - 1, box.y + _MARGIN - 1, box.width + 2, box.height + 2).slices
-        paper, known = (plane[around].repeat(_SAMPLES, 0).repeat(_SAMPLES, 1) for plane in (self._paper, self._known))
-        inner = slice(_SAMPLES, -_SAMPLES)
-        return cv2.GaussianBlur(paper, (0, 0), _BLUR * _SAMPLES)[inner, inner], known[inner, inner]
+        paper, known = self._paper[around], self._known[around][1:-1, 1:-1]
+        pattern = _drawing(len(paper)) @ paper @ _drawing(paper.shape[1]).T
+        return pattern, slice(None) if known.all() else known.repeat(_SAMPLES, 0).repeat(_SAMPLES, 1).ravel()
 
     def score(self, image: np.ndarray, pose: np.ndarray, box: Box) -> float:
         """The correlation between the pattern and the scan at exactly this pose."""
         pattern, known = self._window(box)
-        return _correlation(pattern[known], _cut(image, pose, box)[known])
+        return _correlation(pattern.ravel()[known], _cut(image, pose, box).ravel()[known])
 
     def fit(self, image: np.ndarray, pose: np.ndarray, box: Box, *, reach: int, stiffness: float = 1.0) -> Fit:
         """Move `pose` by up to `reach` modules to where the window fits. `stiffness` resists turning and stretching."""
@@ -62,11 +64,12 @@ class Template:
             wide = Box(box.x - reach, box.y - reach, box.width + 2 * reach, box.height + 2 * reach)
             _, _, _, best = cv2.minMaxLoc(cv2.matchTemplate(_cut(image, pose, wide), pattern, cv2.TM_CCOEFF_NORMED))
             pose = pose @ shift(best[0] / _SAMPLES - reach, best[1] / _SAMPLES - reach)
-        solver = _solver(pattern, known, stiffness)
+        basis = _basis(pattern)[:, known]
+        inverse = cv2.invert(basis @ basis.T + (_STIFF * stiffness + _LOOSE))[1]
         x, y = box.x + box.width / 2, box.y + box.height / 2
         for _ in range(3):
-            seen = _cut(image, pose, box)[known]
-            black, contrast, *motion = (solver @ seen).tolist()
+            seen = _cut(image, pose, box).ravel()[known]
+            black, contrast, *motion = (inverse @ (basis @ seen)).tolist()
             if contrast < 4:
                 return Fit(box, pose, 0.0, black + contrast, black)
             step = [max(-most, min(most, part / contrast)) for part, most in zip(motion, _MOST_STEP, strict=True)]
@@ -74,12 +77,19 @@ class Template:
             pose = pose @ np.array([[1 - a, -b, a * x + b * y - right], [-c, 1 - d, c * x + d * y - down], [0, 0, 1]])
             if max(abs(part) / most for part, most in zip(step, _MOST_STEP, strict=True)) < _SETTLED:
                 break
-        return Fit(box, pose, _correlation(pattern[known], seen), black + contrast, black)
+        return Fit(box, pose, _correlation(basis[1], seen), black + contrast, black)
 
 
 def _cut(image: np.ndarray, pose: np.ndarray, box: Box) -> np.ndarray:
     to_modules = np.array([[1 / _SAMPLES, 0, box.x], [0, 1 / _SAMPLES, box.y], [0, 0, 1]])
     return cut_patch(image, pose @ to_modules, (box.height * _SAMPLES, box.width * _SAMPLES))
+
+
+@lru_cache(maxsize=16)
+def _drawing(modules: int) -> np.ndarray:
+    """The matrix that turns a line of modules into blurred samples of all but the two at its ends."""
+    sharp = np.eye(modules, dtype=np.float32).repeat(_SAMPLES, 0)
+    return cv2.GaussianBlur(sharp, (1, 0), 0, sigmaY=_BLUR * _SAMPLES)[_SAMPLES:-_SAMPLES]
 
 
 @lru_cache(maxsize=16)
@@ -89,18 +99,16 @@ def _places(shape: tuple[int, ...]) -> np.ndarray:
     return np.stack([xs, ys, np.ones(shape)])
 
 
-def _solver(pattern: np.ndarray, known: np.ndarray, stiffness: float) -> np.ndarray:
-    """The matrix that turns a patch into its black level, contrast, and six terms of motion times contrast."""
-    places = _places(pattern.shape)
-    across, down = (
-        cv2.Sobel(pattern, -1, *order, ksize=1, scale=_SAMPLES / 2, borderType=cv2.BORDER_REPLICATE)
-        for order in ((1, 0), (0, 1))
-    )
-    basis = np.concatenate([places[2:], pattern[None], across * places, down * places]).reshape(8, -1)
-    basis = basis.compress(known.ravel(), axis=1)
-    return np.linalg.inv(basis @ basis.T + _STIFF * stiffness + _LOOSE) @ basis
+def _basis(pattern: np.ndarray) -> np.ndarray:
+    """How each sample of a patch moves with its black level, contrast, and six terms of motion times contrast."""
+    basis = np.empty((8, *pattern.shape))
+    basis[0], basis[1] = 1, pattern
+    for order, terms in (((1, 0), basis[2:5]), ((0, 1), basis[5:])):
+        slope = cv2.Sobel(basis[1], -1, *order, ksize=1, scale=_SAMPLES / 2, borderType=cv2.BORDER_REPLICATE)
+        np.multiply(slope, _places(pattern.shape), out=terms)
+    return basis.reshape(8, -1)
 
 
 def _correlation(a: np.ndarray, b: np.ndarray) -> float:
-    a, b = a - a.mean(), b - b.mean()
-    return float(a @ b / (np.sqrt((a @ a) * (b @ b)) + 1e-6))
+    a, b = a - a.sum() / len(a), b - b.sum() / len(b)
+    return float(a @ b) / (math.sqrt((a @ a) * (b @ b)) + 1e-6)

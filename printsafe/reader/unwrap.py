@@ -52,19 +52,28 @@ def _steady(phase: np.ndarray) -> np.ndarray:
 
 def _grow(offsets: np.ndarray, trusted: np.ndarray, phase: np.ndarray, weight: np.ndarray) -> None:
     """Extend `offsets` and `trusted`, in place, over all the ground that joins them without a jump."""
+    # Only the neighbours of the last points won can be won next, so each step costs by its front and not by the seal.
+    rows, columns = phase.shape
+    places = np.pad(np.arange(phase.size).reshape(rows, columns), 1, mode="reflect").ravel()
+    around = (np.arange(3)[:, None] * (columns + 2) + np.arange(3)).reshape(-1, 1)
+    slots = np.zeros(phase.size, int)
     for least in _TIERS:
-        usable = weight > least
-        while True:
-            mass = trusted.astype(np.float32)
-            support = cv2.blur(mass, (3, 3))
-            front = np.nonzero(usable & ~trusted & (support > 0.05))
-            guess = cv2.blur(offsets * mass, (3, 3))[front] / support[front]
-            miss = _wrapped(phase[front] - guess)
+        wanted = ((weight > least) & ~trusted).ravel()
+        front = np.flatnonzero(wanted & (cv2.dilate(trusted.view(np.uint8), np.ones((3, 3))).ravel() > 0))
+        while len(front):
+            beside = places[around + (front + 2 * (front // columns))]
+            mass = trusted.take(beside)
+            guess = (offsets.take(beside) * mass).sum(axis=0) / mass.sum(axis=0, dtype=np.float32)
+            miss = _wrapped(phase.take(front) - guess)
             near = np.abs(miss) < _LARGEST_STEP
-            if not near.any():
-                break
-            offsets[front] = np.where(near, guess + miss, 0)
-            trusted[front] = near
+            won = front[near]
+            offsets.put(won, (guess + miss)[near])
+            trusted.put(won, True)
+            wanted[won] = False
+            front = beside[:, near]
+            front = front[wanted[front]]
+            slots[front] = order = np.arange(len(front))
+            front = front[slots[front] == order]  # each once
 
 
 def _whole_cells(offsets: np.ndarray, trusted: np.ndarray, own: np.ndarray, island: np.ndarray) -> int:
@@ -79,9 +88,10 @@ def _whole_cells(offsets: np.ndarray, trusted: np.ndarray, own: np.ndarray, isla
         return points[np.argsort((distance + 8) ** 2 * generator.random(len(points)))[:_SAMPLED]]
 
     near, far = sample(trusted, island), sample(island, trusted)
-    points = np.concatenate([near, far]) @ [1, 1j]
-    apart = np.sqrt(3) * np.abs(points[:, None] - points) / _WARP_LENGTH
-    covariance = (1 + apart) * np.exp(-apart) + 0.02 * np.eye(len(points))
+    points = (np.concatenate([near, far]) * (np.sqrt(3) / _WARP_LENGTH)).astype(np.float32)
+    apart = cv2.magnitude(*(axis[:, None] - axis for axis in points.T))
+    covariance = (1 + apart) * np.exp(-apart)
+    np.fill_diagonal(covariance, 1.02)
     shifted = np.concatenate([np.zeros(len(near)), np.ones(len(far))])
     pull = np.linalg.solve(covariance, shifted)
     return round(-pull @ np.concatenate([offsets[tuple(near.T)], own[tuple(far.T)]]) / (pull @ shifted))

@@ -91,6 +91,8 @@ def _compare(seen: Comparison, strict: bool) -> Judgement:
     """Noise and wear are given little benefit of the doubt for a match, and all of it against an accusation."""
     seal, wrong, own, chance = seen.seal, seen.wrong, seen.own, seen.chance
     assert seal.quality
+    if not strict and not wrong.any():
+        return Judgement("match", _AS_ISSUED)
     contexts = _contexts(own)
     fragile = (contexts == _LONE_PAPER) & (seal.quality.contrast < thresholds.FAINT_CONTRAST)
     own_noise = thresholds.STRAY_RATE + thresholds.DOUBT_FACTOR * seal.share(seen.reading.doubt)
