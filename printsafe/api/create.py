@@ -1,6 +1,7 @@
 """Make a job from a photo and a mark."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,7 +12,6 @@ from printsafe.files.spreadsheets import field_name
 from printsafe.halftone import scores
 from printsafe.issuing.composing import Subject, compose
 from printsafe.issuing.grain import require_grain
-from printsafe.issuing.page_recording import record_page
 from printsafe.issuing.recipe import plan_recipe
 from printsafe.issuing.sealing import imprint, make_seal, new_secret
 from printsafe.issuing.signature import fields_to_sign, signed, unsigned_warnings
@@ -20,8 +20,8 @@ from printsafe.page.design import Design, seal_size
 from printsafe.page.fonts import tidy_text
 from printsafe.page.paper import to_mm
 from printsafe.page.sheet import Sheet, open_sheet
+from printsafe.records.issued import Issued
 from printsafe.records.job import require_free, save_job
-from printsafe.records.job_page import page_entries
 from printsafe.records.key_file import Passphrase, key_warnings
 from printsafe.records.page_record import pack_page
 from printsafe.report.preview import preview
@@ -127,20 +127,13 @@ def create(
     cdr, cb_cdr = scores.cdr(shown, pictures.mark), scores.cb_cdr(shown, pictures.mark)
     warnings = [*recipe.warnings, *doubts.values(), *design.warnings(layout, recipe.cell_dots)]
     warnings += [*unsigned_warnings(values, printed, headings), *key_warnings(sign)]
-    files = {name: page.render([imprint(issued, share)]) for name, (page, share) in pages.items()}
-    files["preview.png"] = encode_png(preview(pictures, issued, cb_cdr=cb_cdr, film=film is not None))
-    notes: dict[str, object] = {
-        "method": recipe.method,
-        "strength": used,
-        "kernel": kernel,
-        "cdr": cdr,
-        "cb_cdr": cb_cdr,
-    }
-    if stamp is not None or recipe.compact:
-        [place] = design.places([imprint(issued, 1)])
-        page_notes, page_files = page_entries(pack_page(record_page(files["share1.pdf"], *place)))
-        notes, files = notes | page_notes, files | page_files
-    save_job(folder, issued, secret, notes=notes, files=files, force=force)
+    with ThreadPoolExecutor(1) as aside:
+        picture = aside.submit(encode_png, preview(pictures, issued, cb_cdr=cb_cdr, film=film is not None))
+        files = {name: page.render([imprint(issued, share)]) for name, (page, share) in pages.items()}
+        files["preview.png"] = picture.result()
+    notes = {"method": recipe.method, "strength": used, "kernel": kernel, "cdr": cdr, "cb_cdr": cb_cdr}
+    record = _page_record(design, issued, files["share1.pdf"]) if stamp is not None or recipe.compact else None
+    save_job(folder, issued, secret, notes=notes, files=files, force=force, page=record)
 
     width, height = (round(to_mm(dots, recipe.printer_dpi), 1) for dots in seal_size(layout, recipe.cell_dots))
     return Created(
@@ -165,6 +158,13 @@ def _pages(design: Design, paper: str, dpi: int) -> dict[str, tuple[Design, int]
         "share2.pdf": (design if serves_both else open_sheet("sheet", paper, dpi), 2),
         "share2-film.pdf": (open_sheet("film", paper, dpi), 2),
     }
+
+
+def _page_record(design: Design, issued: Issued, pdf: bytes) -> bytes:
+    from printsafe.issuing.page_recording import record_page  # which loads a PDF renderer
+
+    [place] = design.places([imprint(issued, 1)])
+    return pack_page(record_page(pdf, *place))
 
 
 def _checked_fields(fields: Mapping[str, str], design: Design) -> tuple[dict[str, str], dict[str, str]]:

@@ -5,7 +5,7 @@ import json
 import os
 import shutil
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -15,7 +15,7 @@ from msgspec import Meta
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, new_folder, write_error
 from printsafe.files.images import encode_png, load_bitmap
-from printsafe.files.records import load_record
+from printsafe.files.records import load_record, read_error
 from printsafe.frame.patch import patch_dots
 from printsafe.limits import MAX_RECORD_BYTES
 from printsafe.records.issued import Issued
@@ -23,27 +23,47 @@ from printsafe.records.metadata import Metadata, metadata_table
 
 VERSION = 2
 _BITMAPS = ("share1", "share2", "mark")
+_PAGE_FILE = "page.bin"
 
 
 class _JobFile(Metadata, frozen=True, kw_only=True):
     secret: Annotated[str, Meta(pattern=r"^[0-9a-f]{64}\Z")]
     sha256: dict[str, str]
+    page_sha256: str | None = None
 
 
 def load_job(folder: StrPath) -> Issued:
     """What a job issued. `folder` may also be the job's job.json."""
-    folder = Path(folder)
-    if folder.name == "job.json" and folder.is_file():
-        folder = folder.parent
-    if not folder.is_dir():
-        raise InputError(f"{folder}: not a job; give the folder that `printsafe create` wrote")
-    job = load_record(folder / "job.json", _JobFile, kind="job", version=VERSION, syntax="json")
+    folder, job = _open(folder)
     share1, share2, mark = (_load_checked(folder, name, job) for name in _BITMAPS)
     secret = bytes.fromhex(job.secret)
     if job.id != seal_id(secret):
         raise InputError(f"{folder / 'job.json'}: damaged, as its `id` and `secret` disagree; restore a copy")
     patch = None if job.patch_style is None else patch_dots(secret, job.patch_style, job.frame, job.cell_dots)
     return job.issued(share1, share2, mark, patch)
+
+
+def load_job_pages(folder: StrPath) -> list[bytes]:
+    """The packed record of a job's page, if one was kept."""
+    folder, job = _open(folder)
+    if job.page_sha256 is None:
+        return []
+    try:
+        page = (folder / _PAGE_FILE).read_bytes()
+    except OSError as error:
+        raise read_error(folder / _PAGE_FILE, error) from error
+    if hashlib.sha256(page).hexdigest() != job.page_sha256:
+        raise InputError(f"{folder / _PAGE_FILE}: not the page that job.json describes; restore the job from a copy")
+    return [page]
+
+
+def _open(path: StrPath) -> tuple[Path, _JobFile]:
+    folder = Path(path)
+    if folder.name == "job.json" and folder.is_file():
+        folder = folder.parent
+    if not folder.is_dir():
+        raise InputError(f"{folder}: not a job; give the folder that `printsafe create` wrote")
+    return folder, load_record(folder / "job.json", _JobFile, kind="job", version=VERSION, syntax="json")
 
 
 def seal_id(secret: bytes) -> str:
@@ -90,8 +110,14 @@ def save_job(
     notes: Mapping[str, object],
     files: Mapping[str, bytes],
     force: bool,
+    page: bytes | None = None,
 ) -> None:
-    """Write a whole job or nothing. `notes` go into job.json for people to read; `files` are the PDFs and preview."""
+    """Write a whole job or nothing.
+
+    `notes` go into job.json for people to read, `files` are the PDFs and preview, and `page` is a packed page record.
+    """
+    if page is not None:
+        notes, files = {**notes, "page_sha256": hashlib.sha256(page).hexdigest()}, {**files, _PAGE_FILE: page}
     bitmaps = {name: getattr(issued, name) for name in _BITMAPS}
     digests = {name: _digest(cells) for name, cells in bitmaps.items()}
     version = 2 if issued.layout.is_signed else 1  # so that the release before goes on opening the rest
@@ -104,8 +130,7 @@ def save_job(
     absent = [parent for parent in folder.parents if not parent.exists()]
     try:
         with new_folder(folder, replace=force) as draft:
-            for name, data in contents.items():
-                _write_through(draft / name, data)
+            _write_through(draft, contents)
             if force and folder.is_dir():
                 _keep_extras(folder, draft)
             draft.chmod(0o700)
@@ -117,11 +142,15 @@ def save_job(
         raise
 
 
-def _write_through(path: Path, data: bytes) -> None:
-    with open(path, "xb") as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
+def _write_through(folder: Path, contents: Mapping[str, bytes]) -> None:
+    """All are written before any is waited for, so that the disk can take them in one go."""
+    with ExitStack() as stack:
+        files = [stack.enter_context(open(folder / name, "xb")) for name in contents]
+        for file, data in zip(files, contents.values(), strict=True):
+            file.write(data)
+            file.flush()
+        for file in files:
+            os.fsync(file.fileno())
 
 
 def _keep_extras(old: Path, new: Path) -> None:

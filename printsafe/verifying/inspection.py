@@ -15,12 +15,11 @@ from printsafe.reader.diagnosis import NO_SEAL
 from printsafe.reader.seals import Seal, iter_seals
 from printsafe.records.issued import Issued
 from printsafe.records.page_record import PageRecord
-from printsafe.verifying.sources import Judge
+from printsafe.verifying.judged import Judge, Signature
 from printsafe.verifying.verdict import Judgement
 
 if TYPE_CHECKING:
     from printsafe.verifying.page_check import PageCheck
-    from printsafe.verifying.signed import Signature
 
 
 @dataclass(frozen=True)
@@ -45,13 +44,13 @@ class Finding:
     number: int | None = None
     seal: Seal | None = None
     issued: Issued | None = None
-    signature: "Signature | None" = None
+    signature: Signature | None = None
     colour: Colour = no_colour
     page_check: "PageCheck | None" = None
     unchecked: str = "only the page of a seal that matches is compared"
 
     @property
-    def record(self) -> "Issued | Signature | None":
+    def record(self) -> Issued | Signature | None:
         """The fields and dates that are known to belong to this very seal."""
         header = self.seal.header if self.seal else None
         return self.signature or (self.issued if self.issued and header and header.id == self.issued.id else None)

@@ -1,8 +1,5 @@
 """Judge a seal with only its issuer's public key. docs/frame.md specifies what is signed."""
 
-from dataclasses import dataclass
-from datetime import date
-
 import numpy as np
 
 from printsafe.files.images import Colour, no_colour
@@ -12,6 +9,7 @@ from printsafe.records.issued import Issued
 from printsafe.records.trust import Trust, TrustedKey
 from printsafe.signing import cose
 from printsafe.signing.claims import Claims, parse_claims, seal_context
+from printsafe.verifying.judged import Judged, Signature
 from printsafe.verifying.restoring import Restorer
 from printsafe.verifying.unrestored import judge_unrestored
 from printsafe.verifying.verdict import NOT_A_DOCUMENT, Judgement, judge
@@ -25,40 +23,14 @@ _BROKEN = "the seal's signature is false: its frame or its signed details were c
 _NEWER = "the seal's signed details are of a kind that this printsafe does not read; upgrade printsafe"
 
 
-@dataclass(frozen=True)
-class Signature:
-    """What a trusted key vouches for. It says nothing of the picture: only the verdict does.
-
-    `issuer` is the name in the trusted file. `published` is the day of that issuer's newest list of revoked seals, or
-    None if no list was given. `headings` has each field's name as it was typed, where that differs.
-    """
-
-    issuer: str
-    fingerprint: str
-    published: date | None
-    issued: date
-    expires: date | None
-    fields: dict[str, str]
-    headings: dict[str, str]
-
-
-@dataclass(frozen=True, eq=False)
-class KeyFinding:
-    """`signature` is set whenever a trusted key signed the frame, and `issued` if the cells were restored too."""
-
-    judgement: Judgement
-    signature: Signature | None = None
-    issued: Issued | None = None
-
-
-def judge_by_key(seal: Seal, trust: Trust, *, colour: Colour = no_colour, strict: bool = False) -> KeyFinding:
+def judge_by_key(seal: Seal, trust: Trust, *, colour: Colour = no_colour, strict: bool = False) -> Judged:
     """Restore the issued cells from the seal itself, and `judge` it against them as a register would.
 
     As with `judge`, a `match` has yet to be tested against `expires`. Share 2 never matches.
     """
 
-    def refused(verdict: str, reason: str) -> KeyFinding:
-        return KeyFinding(Judgement("unreadable", seal.problem) if seal.problem else Judgement(verdict, reason))
+    def refused(verdict: str, reason: str) -> Judged:
+        return Judged(Judgement("unreadable", seal.problem) if seal.problem else Judgement(verdict, reason))
 
     header = seal.header
     if header is None or seal.reading is None or not header.layout.is_signed:
@@ -86,12 +58,12 @@ def judge_by_key(seal: Seal, trust: Trust, *, colour: Colour = no_colour, strict
         claims.headings,
     )  # fmt: skip
     if seal.problem:
-        return KeyFinding(Judgement("unreadable", seal.problem), signature)
+        return Judged(Judgement("unreadable", seal.problem), signature=signature)
     revoked = _revoked(header, signer)
     if (share := restorer.share(claims)) is not None:
         issued = _restored(header, share, claims, message, revoked)
-        return KeyFinding(judge(seal, issued, colour=colour, strict=strict), signature, issued)
-    return KeyFinding(Judgement("revoked", revoked) if revoked else judge_unrestored(restorer, claims), signature)
+        return Judged(judge(seal, issued, colour=colour, strict=strict), issued, signature)
+    return Judged(Judgement("revoked", revoked) if revoked else judge_unrestored(restorer, claims), None, signature)
 
 
 def _revoked(header: Header, signer: TrustedKey) -> str | None:

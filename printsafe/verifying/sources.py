@@ -13,26 +13,12 @@ from printsafe.files.images import Colour
 from printsafe.reader.seals import Seal
 from printsafe.records.issued import Issued
 from printsafe.records.page_record import PageRecord, unpack_page
-from printsafe.verifying.verdict import NOT_A_DOCUMENT, Judgement, judge
+from printsafe.verifying.judged import Judge, Judged
+from printsafe.verifying.verdict import NOT_A_DOCUMENT, judge
 
 if TYPE_CHECKING:
     from printsafe.records.register import Register
     from printsafe.records.trust import Trust
-    from printsafe.verifying.signed import Signature
-
-
-@dataclass(frozen=True, eq=False)
-class Judged:
-    """A source's verdict on one seal. `pages` loads the records of its page, which only a match needs."""
-
-    judgement: Judgement
-    issued: Issued | None = None
-    signature: "Signature | None" = None
-    pages: Callable[[], list[PageRecord]] = list
-
-
-Judge = Callable[[Seal, Colour, bool], Judged]
-"""Takes a seal, its page's colours, and whether to be strict."""
 
 
 @dataclass(frozen=True)
@@ -57,8 +43,7 @@ class Source:
         if (self.job is not None) + (self.register is not None) + bool(self.trust) != 1:
             raise InputError("nothing, or too much, to compare a scan with; give one of --job, --register and --trust")
         if self.job is not None:
-            from printsafe.records.job import load_job
-            from printsafe.records.job_page import load_job_pages
+            from printsafe.records.job import load_job, load_job_pages
 
             yield partial(_by_job, load_job(self.job), partial(_unpacked, self.job, partial(load_job_pages, self.job)))
         elif self.register is not None:
@@ -90,8 +75,7 @@ def _by_register(register: "Register", seal: Seal, colour: Colour, strict: bool)
 def _by_key(trust: "Trust", seal: Seal, colour: Colour, strict: bool) -> Judged:
     from printsafe.verifying.signed import judge_by_key
 
-    found = judge_by_key(seal, trust, colour=colour, strict=strict)
-    return Judged(found.judgement, found.issued, found.signature)
+    return judge_by_key(seal, trust, colour=colour, strict=strict)
 
 
 def _unpacked(path: StrPath, load: Callable[[], list[bytes]]) -> list[PageRecord]:

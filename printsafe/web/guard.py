@@ -6,7 +6,7 @@ from dataclasses import replace
 from printsafe.files.images import Colour
 from printsafe.reader.seals import Seal
 from printsafe.verifying import verdict
-from printsafe.verifying.sources import Judge, Judged
+from printsafe.verifying.judged import Judge, Judged
 from printsafe.verifying.verdict import Judgement
 from printsafe.web import limits
 
