@@ -11,6 +11,7 @@ from itertools import islice
 from typing import TypeVar
 
 from printsafe.errors import PrintsafeError
+from printsafe.heap import tune_heap
 from printsafe.progress import NOTICES, show_notices
 
 Task = TypeVar("Task")
@@ -53,6 +54,7 @@ def process_pool() -> ProcessPoolExecutor:
 
 
 def _follow_parent(shows_notices: bool) -> None:
+    tune_heap()
     os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")  # every core has a worker already
     if shows_notices and multiprocessing.current_process().name.endswith("-1"):  # they would all say the same
         show_notices()

@@ -10,6 +10,7 @@ from importlib import import_module
 from printsafe.cli.command import Parser
 from printsafe.cli.output import fail
 from printsafe.errors import PrintsafeError
+from printsafe.heap import tune_heap
 from printsafe.progress import show_notices
 from printsafe.version import __version__
 
@@ -21,7 +22,8 @@ _MODULES = (
 )  # fmt: skip
 
 
-def build_parser() -> Parser:
+def build_parser(command: str | None = None) -> Parser:
+    """With a `command` that has a module to its name, the others are not loaded."""
     parser = Parser(
         prog="printsafe",
         description="Hide a watermark in a pair of halftones, print them dot for dot, scan them, and verify the paper.",
@@ -30,17 +32,16 @@ def build_parser() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"printsafe {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in _MODULES:
+    for name in [command] if command in _MODULES else _MODULES:
         import_module(f"printsafe.cli.{name}").add_commands(commands)
     return parser
 
 
 def run() -> int:
-    """`main`, as a process's only work. Collecting garbage while libraries load, and again at exit, is a fifth of a
-    short command's time, and finds almost none."""
-    gc.set_threshold(100_000)
+    """`main`, as a process's only work."""
+    tune_heap()
     status = main()
-    gc.freeze()
+    gc.freeze()  # or every object is searched for garbage once more, on the way out
     return status
 
 
@@ -53,7 +54,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if sys.stderr.isatty():
         show_notices()
     try:
-        args = build_parser().parse_args(argv)
+        words = sys.argv[1:] if argv is None else argv
+        args = build_parser(*words[:1]).parse_args(words)
         return args.run(args)
     except PrintsafeError as error:
         return fail(error, error.exit_code)

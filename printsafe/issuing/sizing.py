@@ -13,7 +13,6 @@ from printsafe.limits import MAX_CELLS, MAX_PIXELS
 from printsafe.page.design import Design, Window, fits, footprint
 from printsafe.page.paper import PAPERS, to_mm
 from printsafe.page.sheet import open_sheet
-from printsafe.page.stamp import open_stamp
 
 USUAL_CELLS = 512
 _COMPACT_MM = 50  # the longest picture with a thin frame; a larger one curls more, and needs the wide frame's hold
@@ -38,6 +37,8 @@ def choose_design(
         return open_sheet(usual_template if template is None else template, paper, recipe.printer_dpi, recipe.house)
     if template is not None:
         raise InputError("--template and --stamp were both given; give one of them")
+    from printsafe.page.stamp import open_stamp
+
     return open_stamp(stamp, 1 if page is None else page, at, recipe.printer_dpi, recipe.house)
 
 

@@ -12,10 +12,11 @@ from reportlab.pdfgen.canvas import Canvas
 
 from printsafe.errors import InputError
 from printsafe.files.images import load_picture
-from printsafe.page.fonts import BUNDLED
+from printsafe.page.fonts import BUNDLED, fonts_in
 from printsafe.page.geometry import MARK_REACH_MM, Area
+from printsafe.page.shaping import Style
 from printsafe.page.template import Rectangle, Text
-from printsafe.page.typeset import ASCENT, LEADING, Block, draw_line, face_for
+from printsafe.page.typeset import ASCENT, LEADING, Block, Face, Page, draw_line
 
 _RULER_MM = 100
 _CROSS_ARM_MM = 2.5
@@ -96,11 +97,11 @@ def draw_picture(canvas: Canvas, area: Area, picture: Image.Image) -> None:
     canvas.drawImage(ImageReader(picture), *_points(area), mask="auto", preserveAspectRatio=True)
 
 
-def draw_ruler(canvas: Canvas, area: Area) -> None:
+def draw_ruler(canvas: Page, area: Area) -> None:
     """A scale of 100 mm, or of as many whole centimetres as fit, in the middle of `area`."""
     length = min(_RULER_MM, int(area.width // 10) * 10)
     left = area.left + (area.width - length) / 2
-    face = face_for("0", BUNDLED["sans"])
+    face = Face(Style(fonts_in(BUNDLED["sans"])))
     _pen(canvas, 0.36)
     _line(canvas, left, area.top, left + length, area.top)
     for tick in range(length + 1):

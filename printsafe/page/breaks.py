@@ -43,6 +43,9 @@ def wrap(
     """
     lines = []
     for paragraph in text.split("\n"):
+        if measure(paragraph) <= width:
+            lines.append(paragraph.lstrip(" "))
+            continue
         line = ""
         for word in paragraph.split(" "):
             for index, part in enumerate(_JOINT.split(word) if at_joints else [word]):

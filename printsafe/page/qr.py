@@ -4,7 +4,6 @@ from functools import lru_cache
 from itertools import groupby
 from urllib.parse import quote, urlsplit
 
-from reportlab.graphics.barcode import qrencoder
 from reportlab.pdfgen.canvas import Canvas
 
 from printsafe.errors import InputError
@@ -56,6 +55,8 @@ def _encoded(url: str) -> str:
 
 @lru_cache(maxsize=4)
 def _modules(url: str) -> list[list[bool]]:
+    from reportlab.graphics.barcode import qrencoder  # slow to load, and most pages have no code
+
     code = qrencoder.QRCode(None, qrencoder.QRErrorCorrectLevel.L)
     code.addData(_encoded(url))
     code.make()

@@ -31,8 +31,8 @@ class Page(Canvas):
     """A canvas that can also draw shaped text. Its `typecase` must be embedded in the finished PDF."""
 
     def __init__(self, *args: object, **options: object) -> None:
-        # With no font named, the file would name Helvetica without embedding it.
-        super().__init__(*args, invariant=True, initialFontName=face_for("", BUNDLED["sans"]).name, **options)
+        # With no font named, the file would name Helvetica without embedding it. A small one loads quickly.
+        super().__init__(*args, invariant=True, initialFontName=_register(BUNDLED["inter"]), **options)
         self.typecase = Typecase()
 
 

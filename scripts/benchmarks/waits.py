@@ -4,13 +4,13 @@ import argparse
 import io
 import os
 import shutil
-import statistics
 import subprocess
 import sys
 import tarfile
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -37,6 +37,7 @@ SCANS = {
     "page": ("One PNG at 600 dpi", "scan.png", "laser", 600, 1),
     "fine": ("One PNG at 1200 dpi", "scan.png", "laser", 1200, 1),
 }
+CHART_PROFILES = ("laser", "inkjet", "feeder")
 WAITS = (*SCANS, "squares", "calibrate", "create")
 
 
@@ -47,17 +48,20 @@ class Cost(NamedTuple):
     printed: bytes
 
 
-def run(code: Path, *words: object, runs: int = 1) -> Cost:
-    """The median run of a Python process that imports printsafe from `code`. Memory is that of its largest process."""
-    costs = []
+def run(code: Path, *words: object) -> Cost:
+    """Run a Python process that imports printsafe from `code`. Memory is that of its largest process."""
     environment = os.environ | {"PYTHONPATH": str(code), "PYTHONDONTWRITEBYTECODE": ""}  # an install has bytecode
-    for _ in range(runs):
-        command = [sys.executable, "-S", "-c", METER, sys.executable, *map(str, words)]
-        *printed, measures = subprocess.run(command, env=environment, capture_output=True).stdout.splitlines()
-        status, seconds, processor, peak = map(float, measures.split())
-        assert status in (0, 3), words
-        costs.append(Cost(seconds, processor, peak / (1e6 if sys.platform == "darwin" else 1e3), b"".join(printed)))
-    return next(cost for cost in costs if cost.seconds == statistics.median_low(one.seconds for one in costs))
+    command = [sys.executable, "-S", "-c", METER, sys.executable, *map(str, words)]
+    *printed, measures = subprocess.run(command, env=environment, capture_output=True).stdout.splitlines()
+    status, seconds, processor, peak = map(float, measures.split())
+    assert status in (0, 3), words
+    return Cost(seconds, processor, peak / (1e6 if sys.platform == "darwin" else 1e3), b"".join(printed))
+
+
+def race(commands: Sequence[tuple[Any, ...]], runs: int) -> list[Cost]:
+    """The median run of each. They take turns, so that a slow spell of the machine falls on all alike."""
+    rounds = [[run(*command) for command in commands] for _ in range(runs)]
+    return [sorted(costs)[runs // 2] for costs in zip(*rounds, strict=True)]
 
 
 def copies(scan: str, folder: str, count: int) -> str:
@@ -83,11 +87,10 @@ def measure(wait: str, codes: tuple[Path, Path]) -> list[list[str]]:
     if wait in SCANS:
         title, name, profile, dpi, count = SCANS[wait]
         printsafe.simulate("job/share1.pdf", name, profile=profile, dpi=dpi)
-        floor = run(ROOT, "-c", DECODE, copies(name, wait, count), runs=3).seconds
-        costs = [run(code, *verify, wait, runs=1 if count > 1 and code != ROOT else 3) for code in codes]
-        return [
-            [title, *(f"{one.seconds / floor:.1f}× ({one.seconds:.1f} s, {one.megabytes:.0f} MB)" for one in costs)]
-        ]
+        decode = (ROOT, "-c", DECODE, copies(name, wait, count))
+        floor, *costs = race([decode, *((code, *verify, wait) for code in codes)], 3 if count > 1 else 7)
+        ratios = (f"{one.seconds / floor.seconds:.1f}× ({one.seconds:.1f} s, {one.megabytes:.0f} MB)" for one in costs)
+        return [[title, *ratios]]
     if wait == "squares":
         cv2.imwrite("squares.png", sheet_of_squares(64, 45))
         cv2.imwrite("blank.png", sheet_of_squares(0, 0))
@@ -97,15 +100,19 @@ def measure(wait: str, codes: tuple[Path, Path]) -> list[list[str]]:
         ]
     if wait == "calibrate":
         printsafe.calibrate_chart("chart.pdf")
-        printsafe.simulate("chart.pdf", "chart.png")
-        costs = [run(code, "-m", "printsafe", "calibrate", "fit", "chart.png", "-o", "fit.toml") for code in codes]
-        return [["`calibrate fit`, processor time", *(f"{one.processor:.1f} s" for one in costs)]]
+        return [fit_chart(profile, codes) for profile in CHART_PROFILES]
     create = ("-m", "printsafe", "create", SAMPLE_PHOTO, "--text", "OK", "-o", "again", "--force")
     inside = [float(run(code, "-c", WARM_CREATE, SAMPLE_PHOTO).printed) for code in codes]
     return [
-        ["`create`, the command", *(f"{run(code, *create, runs=5).seconds:.2f} s" for code in codes)],
+        ["`create`, the command", *(f"{one.seconds:.2f} s" for one in race([(code, *create) for code in codes], 11))],
         ["`create`, in a warm process", *(f"{seconds:.2f} s" for seconds in inside)],
     ]
+
+
+def fit_chart(profile: str, codes: tuple[Path, Path]) -> list[str]:
+    printsafe.simulate("chart.pdf", "chart.png", profile=profile)
+    costs = [run(code, "-m", "printsafe", "calibrate", "fit", "chart.png", "-o", "fit.toml") for code in codes]
+    return [f"`calibrate fit` for `{profile}`, processor time", *(f"{one.processor:.1f} s" for one in costs)]
 
 
 def main() -> None:
@@ -117,6 +124,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
         os.chdir(folder)
         files.extractall("release", filter="data")
+        for data in ("calibration", "templates"):  # as in its wheel, or an editable install would lend it the clone's
+            shutil.copytree(f"release/{data}", f"release/printsafe/_{data}")
+            Path(f"release/printsafe/_{data}/__init__.py").touch()
         printsafe.create(SAMPLE_PHOTO, "job", text="OK", seed=1)
         run(Path("release").absolute(), "-m", "compileall", "-q", "release", ROOT / "printsafe")
         rows = [row for wait in args.only or WAITS for row in measure(wait, (Path("release").absolute(), ROOT))]
