@@ -81,11 +81,11 @@ def with_flare(light: np.ndarray, flare: float, dpi: float) -> np.ndarray:
     return cv2.addWeighted(light, 1 - flare, cv2.GaussianBlur(light, (0, 0), _FLARE_MM * dpi / 25.4), flare, 0)
 
 
-def develop(light: np.ndarray, scanner: Scanner, rng: np.random.Generator) -> np.ndarray:
-    """Grey levels before clipping, from light where bare paper is 1."""
+def develop(light: np.ndarray, scanner: Scanner, rng: np.random.Generator | None) -> np.ndarray:
+    """Grey levels before clipping, from light where bare paper is 1. With no `rng` there is no noise."""
     grey = cv2.pow(light, 1 / scanner.gamma)
     # Shot noise grows as the root of the light, so after the gamma curve it is nearly even.
-    noise = white_noise(rng, grey.shape, scanner.noise) if scanner.noise else np.zeros_like(grey)
+    noise = white_noise(rng, grey.shape, scanner.noise) if rng and scanner.noise else np.zeros_like(grey)
     grey = cv2.addWeighted(grey, scanner.paper_level - scanner.black_level, noise, 1, scanner.black_level)
     if scanner.sharpen:
         soft = cv2.GaussianBlur(grey, (0, 0), scanner.sharpen_px)

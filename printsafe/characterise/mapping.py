@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
-from numpy.polynomial.polynomial import polyval2d, polyvander2d
+from numpy.polynomial.polynomial import polyvander, polyvander2d
 
 
 def as_pairs(points: np.ndarray) -> np.ndarray:
@@ -31,7 +31,9 @@ class SmoothMap:
 
     def __call__(self, points: np.ndarray | complex) -> np.ndarray:
         unit = (np.asarray(points) - self.centre) / self.radius
-        return _projected(self.homography, unit) + polyval2d(unit.real, unit.imag, self.terms)
+        across, down = (polyvander(axis.ravel(), len(self.terms) - 1).T for axis in (unit.real, unit.imag))
+        x, y = (((terms @ down) * across).sum(axis=0) for terms in (self.terms.real, self.terms.imag))
+        return _projected(self.homography, unit) + (x + 1j * y).reshape(unit.shape)
 
 
 def fit_map(sources: np.ndarray, targets: np.ndarray, *, degree: int, perspective: bool = True) -> SmoothMap:

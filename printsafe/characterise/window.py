@@ -15,6 +15,7 @@ _SIDE_MM = 11.0
 _MARGIN_MM = 0.7  # of bare paper outside the frame
 _RIM_MM = 0.6  # drawn but not compared, so that blur and sharpening have their surroundings
 _BAND_MM = 0.2
+_KEPT_COVERS = 3
 _SHIFT_MM, _GAIN_MM = 0.6, 4.0  # σ of the smoothing of local shifts, and of the light
 
 
@@ -40,7 +41,7 @@ class Window:
         self._x, self._y = ((part * samples - 0.5).astype(np.float32) for part in (source.real, source.imag))
         self._pixels_a_mm = float(np.sqrt(self.used.sum())) / ((side - 2 * rim) * dot_mm)
         self.gain, self.density = np.ones((2, *self.seen.shape), np.float32)
-        self._last: tuple[tuple[float, ...], np.ndarray] | None = None
+        self._covers: dict[tuple[float, ...], tuple[np.ndarray, np.ndarray | None]] = {}
 
     def predict(self, values: Values, *, ragged_um: float = 0.0, noise: float = 0.0) -> np.ndarray:
         """The grey levels that devices with these values would give, before clipping."""
@@ -51,17 +52,26 @@ class Window:
         cover = self._cover(values["spread_um"], values["blur_um"], ragged_um)
         light = np.maximum(1 - cover * self.density * np.float32(1 - values["ink_reflectance"]), 1e-4)
         light = self.gain * with_flare(light, values["flare"], 25.4 * self._pixels_a_mm)
-        return develop(light, scanner, stream(0, "window noise"))
+        return develop(light, scanner, stream(0, "window noise") if noise else None)
 
     def _cover(self, *key: float) -> np.ndarray:
-        if self._last is None or self._last[0] != key:
-            spread_um, blur_um, ragged_um = key
-            sample_um = UM_PER_INCH / self._dpi
-            cover = spread_ink(self._inked, spread_um / 2 / sample_um)
+        """The share of each pixel that is ink. A fit comes back to the same few values, with another alignment."""
+        if key not in self._covers:
+            if len(self._covers) == _KEPT_COVERS:
+                del self._covers[next(iter(self._covers))]
+            self._covers[key] = self._blurred(*key), None
+        soft, cover = self._covers[key]
+        if cover is None:
+            cover = cv2.remap(soft, self._x, self._y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+            self._covers[key] = soft, cover
+        return cover
+
+    def _blurred(self, spread_um: float, blur_um: float, ragged_um: float) -> np.ndarray:
+        sample_um = UM_PER_INCH / self._dpi
+        cover = spread_ink(self._inked, spread_um / 2 / sample_um)
+        if ragged_um:
             roughen(cover, ragged_um, sample_um, stream(0, "window edges"))
-            soft = blurred(Sheet(cover, self._dpi), blur_um)
-            self._last = key, cv2.remap(soft, self._x, self._y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-        return self._last[1]
+        return blurred(Sheet(cover, self._dpi), blur_um)
 
     def line_up(self, values: Values) -> None:
         """One Lucas-Kanade step toward the scan."""
@@ -79,7 +89,7 @@ class Window:
         for field in (self._x, self._y):
             along_y, along_x = np.gradient(field)
             field += float(along_x.mean()) * dx + float(along_y.mean()) * dy
-        self._last = None
+        self._covers = {key: (soft, None) for key, (soft, _) in self._covers.items()}
 
     def level(self, values: Values) -> None:
         """Follow slow changes in the light."""

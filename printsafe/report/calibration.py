@@ -62,7 +62,7 @@ def _measurements(fit: Fit) -> list[tuple[str, str, str]]:
 
 
 def _plots(fit: Fit) -> bytes:
-    figure = new_figure(12, 7.4)
+    figure = new_figure(2, 3, 3.7)
     for number, plot in enumerate((_errors, _ramps, _tone_curve, _edges, _contrast, _warp), 1):
         plot(figure.add_subplot(2, 3, number), fit)
     return png(figure)

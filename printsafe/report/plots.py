@@ -13,15 +13,24 @@ if TYPE_CHECKING:
 COLOURS = ("#0b5fa5", "#d1600a", "#1b8a5a", "#a8358f", "#6b5b00", "#2aa5c9", "#444444")
 FAINT = "#8a929c"
 _LEAST_RATE = 1e-5
+_WIDTH, _MARGINS = 12, (0.72, 0.12, 0.36, 0.52)  # inches; the margins are left, right, above and below each plot
 
 logging.getLogger("matplotlib").addHandler(logging.NullHandler())  # it remarks on its font cache and read-only homes
 
 
-def new_figure(width: float, height: float) -> "Figure":
-    """A figure of this many inches that no window, and no global state, knows about."""
+def new_figure(rows: int, columns: int, height: float) -> "Figure":
+    """A figure for a grid of plots, each `height` inches, that no window and no global state knows about."""
     from matplotlib.figure import Figure
 
-    return Figure(figsize=(width, height), dpi=110, layout="constrained")
+    # Margins are fixed, as matplotlib would draw everything twice to work them out.
+    left, right, above, below = _MARGINS
+    width, whole = _WIDTH / columns, rows * height
+    figure = Figure(figsize=(_WIDTH, whole), dpi=110)
+    figure.subplots_adjust(left / _WIDTH, below / whole, 1 - right / _WIDTH, 1 - above / whole)
+    figure.subplots_adjust(
+        wspace=(left + right) / (width - left - right), hspace=(above + below) / (height - above - below)
+    )
+    return figure
 
 
 def dress(axes: "Axes", x: str, y: str) -> None:

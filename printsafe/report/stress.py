@@ -25,7 +25,7 @@ def stress_page(
 ) -> str:
     by_sweep, sections = _by_sweep(outcomes), []
     for sweep, series in by_sweep.items():
-        figure = new_figure(12, 2.9)
+        figure = new_figure(1, 3, 2.9)
         for number, measure in enumerate(_MEASURES, 1):
             _plot(figure.add_subplot(1, 3, number), sweep, series, measure)
         rows = [
@@ -46,7 +46,7 @@ def stress_page(
 def _overview(sweeps: Mapping[str, Mapping[str, Curve]]) -> bytes:
     """The wrong cells of every sweep, in one PNG."""
     rows = -(-len(sweeps) // 4)
-    figure = new_figure(12, 2.5 * rows)
+    figure = new_figure(rows, 4, 2.5)
     for number, (sweep, series) in enumerate(sweeps.items(), 1):
         axes = figure.add_subplot(rows, 4, number)
         _plot(axes, sweep, series, "cell_error_rate")
@@ -55,7 +55,7 @@ def _overview(sweeps: Mapping[str, Mapping[str, Curve]]) -> bytes:
 
 
 def scans_page(rows: Sequence[tuple[str, int, Score]], *, seal_id: str, digital: tuple[float, float]) -> str:
-    figure = new_figure(12, 2.9)
+    figure = new_figure(1, 3, 2.9)
     good = np.array([score.verdict in PASSES for _, _, score in rows], bool)
     for number, (measure, ideal) in enumerate(zip(_MEASURES, (None, *digital), strict=True), 1):
         axes = figure.add_subplot(1, 3, number)
