@@ -190,7 +190,9 @@ def main() -> None:
     args = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as folder:
-        office = Office(Path(folder), ["name,course,date", "Amara Okafor,First aid,2026", "Li Na,First aid,2026"])
+        office = Office(
+            Path(folder), ["name,course,date", "First holder,First aid,2026", "Second holder,First aid,2026"]
+        )
         with serve(register=office.register, port=0) as server:
             if args.rounds:
                 speed_table(office, server.url, args.rounds)
