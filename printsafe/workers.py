@@ -11,7 +11,7 @@ from itertools import islice
 from typing import TypeVar
 
 from printsafe.errors import PrintsafeError
-from printsafe.heap import tune_heap
+from printsafe.heap import reuse_freed_memory
 from printsafe.progress import NOTICES, show_notices
 
 Task = TypeVar("Task")
@@ -54,7 +54,7 @@ def process_pool() -> ProcessPoolExecutor:
 
 
 def _follow_parent(shows_notices: bool) -> None:
-    tune_heap()
+    reuse_freed_memory()
     os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")  # every core has a worker already
     if shows_notices and multiprocessing.current_process().name.endswith("-1"):  # they would all say the same
         show_notices()

@@ -10,9 +10,11 @@ from importlib import import_module
 from printsafe.cli.command import Parser
 from printsafe.cli.output import fail
 from printsafe.errors import PrintsafeError
-from printsafe.heap import tune_heap
+from printsafe.heap import reuse_freed_memory
 from printsafe.progress import show_notices
 from printsafe.version import __version__
+
+_YOUNG_OBJECTS = 400_000  # between collections; the libraries make about half as many as they load, and no garbage
 
 # In the order of the help: the everyday commands first.
 # Each module has `add_commands(commands)`, and imports what it runs only when it runs.
@@ -39,7 +41,8 @@ def build_parser(command: str | None = None) -> Parser:
 
 def run() -> int:
     """`main`, as a process's only work."""
-    tune_heap()
+    reuse_freed_memory()
+    gc.set_threshold(_YOUNG_OBJECTS)
     status = main()
     gc.freeze()  # or every object is searched for garbage once more, on the way out
     return status

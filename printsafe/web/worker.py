@@ -15,6 +15,7 @@ from typing import NamedTuple
 from printsafe.errors import InputError
 from printsafe.files import decoding
 from printsafe.files.images import count_pages
+from printsafe.heap import reuse_freed_memory
 from printsafe.verifying.inspection import Rules, inspect_file
 from printsafe.verifying.sources import Source
 from printsafe.web import limits
@@ -42,6 +43,7 @@ def work(pipe: Connection, source: Source, spool: Spool) -> None:
     """Send None when ready. For each task, send its answers, and then None, a Refusal or a Fault."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to handle
     threading.Thread(target=_end_with_server, args=(spool,), daemon=True).start()
+    reuse_freed_memory()
     decoding.MAX_PIXELS = limits.MOST_PIXELS  # every decoder checks this before it takes memory
     for module in _WARMED:
         import_module(f"printsafe.{module}")
