@@ -20,6 +20,7 @@ from printsafe.verifying.page_sites import SLIGHT, Examiner, Site
 
 _MARK_ON_TEXT, _MARK_ELSEWHERE = 0.7, 5.0  # masses; less shows finer retouching, and more dust
 _SURE_PLACE_MM = 0.9  # how well a site's place must be known; more would accuse print that was merely not found
+_OVER_FONT = 2.0  # times what the printer's own font does to any letter; less would accuse its rarer letters
 _MOST_SITES, _MOST_IN_A_ROW = 70, 14  # to examine; more is slower on worn pages. What is left is shown as marks
 
 
@@ -51,23 +52,24 @@ class Sorting:
         self._taken |= within(self._all.points, around(box, 4, self._all.overlay.found.shape))
 
     def _judge_text(self, examiner: Examiner, letters: Letters) -> None:
-        tries, settled, doubtful = Counter[Box](), set(), []
+        tries, differing = Counter[Box](), dict[Box, Site]()
         for site in self._sites():
             if tries.total() >= _MOST_SITES:
                 break
-            if site.row in settled or tries[site.row] >= _MOST_IN_A_ROW:
+            if site.row in differing or tries[site.row] >= _MOST_IN_A_ROW:
                 continue
             tries[site.row] += 1
             if self._can_tell(site.point) and examiner.is_change(site):
-                settled.add(site.row)
-                font = False if self._alignment.record.fonts_embedded else letters.differs_elsewhere(site.point)
-                self.other_fonts |= bool(font)
-                if font is None:
-                    doubtful.append(site.row)
-                elif not font:
-                    self._take(site.row)
-        for box in doubtful if not self.other_fonts else ():
-            self._take(box)
+                differing[site.row] = site
+        changed = list(differing.values())
+        if not self._alignment.record.fonts_embedded:
+            is_font = [letters.differs_elsewhere(site.point) for site in changed]
+            if by_font := [site.mass for site, font in zip(changed, is_font, strict=True) if font]:
+                self.other_fonts = True
+                unexplained = (site for site, font in zip(changed, is_font, strict=True) if font is False)
+                changed = [site for site in unexplained if site.mass > _OVER_FONT * max(by_font)]
+        for site in changed:
+            self._take(site.row)
 
     def _sites(self) -> Iterator[Site]:
         """The places where the text differs most, with those that differ both ways first."""

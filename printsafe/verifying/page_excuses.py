@@ -17,7 +17,9 @@ _CREASE_DARKNESS = 7  # of 255, over the paper beside it; less would see creases
 _CRUMPLED = (0.07, 0.12)  # of the light; more would accuse letters that a crease has bent
 _FLAT = 0.62  # type and its ground take two greys for more than this share; more would take small type for a photo
 _HOLE_RADII = (2 * MM, 4.5 * MM)
+_ON_THE_RIM = 0.85  # of the added ink; less would take a line of added letters for an arc
 _FURTHEST_SLIP = 20  # pixels; more excuses worse folds, and print that was taken from the next line
+_LEFT_BY_A_SLIP = (0.2, 0.65)  # of the mass; more would excuse a changed letter that fits a little better elsewhere
 _TINGE = 0.16  # the difference in hue between two inks; less would take the fringes of a cheap lens for a blue pen
 
 
@@ -68,16 +70,27 @@ def holes(differences: Differences) -> np.ndarray:
     """The square millimetres of each punched hole: the arc of its shadow, with nothing inside."""
     groups, found = differences.additions, differences.overlay.found
     mask = np.zeros([side // MM for side in found.shape], np.uint8)
-    for label in np.flatnonzero((groups.extent > 2 * MM) & (groups.extent < 10 * MM))[:200]:
-        points = groups.members(label)
-        near = points - points.mean(axis=0)
-        offset = np.linalg.lstsq(2 * np.column_stack([near, np.ones(len(near))]), (near**2).sum(axis=1))[0][:2]
-        radii, middle = np.hypot(*(near - offset).T), np.rint(points.mean(axis=0) + offset).astype(int)
-        if _HOLE_RADII[0] < (radius := radii.mean()) < _HOLE_RADII[1] and radii.std() < 2:
+    masses = differences.mass[differences.added]
+    for label in np.flatnonzero((groups.extent > 2 * MM) & (groups.extent < 16 * MM))[:200]:
+        middle, radius, share = _circle(groups.members(label), masses[groups.label == label])
+        if _HOLE_RADII[0] < radius < _HOLE_RADII[1] and share > _ON_THE_RIM:
             inside = windows(found, middle[None], int(1.1 * radius))
             if np.percentile(inside, 97) < 0.25 * differences.likeness.ink:
                 cv2.circle(mask, (middle // MM).tolist(), round(radius / MM) + 2, (1,), -1)
     return mask > 0
+
+
+def _circle(points: np.ndarray, masses: np.ndarray) -> tuple[np.ndarray, float, float]:
+    """The middle and radius of the circle that most of the mass lies on, and the share that does."""
+    near, weights = points - points.mean(axis=0), np.sqrt(masses)
+    design = 2 * np.column_stack([near, np.ones(len(near))])
+    for scale in (6, 3, 2, 2):  # a rim that cuts a line of text is joined to whatever else differs along it
+        offset = np.linalg.lstsq(design * weights[:, None], (near**2).sum(axis=1) * weights)[0][:2]
+        radii = np.hypot(*(near - offset).T)
+        radius = float(np.average(radii, weights=weights**2 + 1e-12))
+        weights = np.sqrt(masses) / (1 + ((radii - radius) / scale) ** 2)
+    share = masses[np.abs(radii - radius) < 3].sum() / (masses.sum() + 1e-12)
+    return np.rint(points.mean(axis=0) + offset).astype(int), radius, float(share)
 
 
 def oddly_lit(differences: Differences, point: np.ndarray) -> bool:
@@ -103,14 +116,17 @@ def is_crumpled(differences: Differences, point: np.ndarray, *, alone: bool) -> 
     return bool(np.ptp(levels - design @ np.linalg.lstsq(design, levels)[0]) > _CRUMPLED[alone])
 
 
-def is_hollowed(differences: Differences, point: np.ndarray) -> bool:
-    """Whether solid ink round a point has lost its middle, as a scanning app's filter or a tired printer makes it."""
+def is_hollowed(differences: Differences, point: np.ndarray, *, two_level: bool) -> bool:
+    """Whether solid ink round a point has lost its middle, as a scanning app's filter or a tired printer makes it.
+
+    In a `two_level` scan, any of it may have.
+    """
     want, have = (
         shrunk(windows(picture, point[None], 7 * BLOCK)[0], BLOCK // 2).astype(np.float32)
         for picture in (differences.likeness.expected, differences.overlay.found)
     )
     solid = want > 0.85 * differences.likeness.ink
-    return bool(solid.mean() > 0.35 and (have[solid] < 0.7 * want[solid]).mean() > 0.3)
+    return bool(solid.mean() > 0.35 and (two_level or (have[solid] < 0.7 * want[solid]).mean() > 0.3))
 
 
 def in_the_same_picture(picture: np.ndarray, grey: np.ndarray, point: np.ndarray) -> bool:
@@ -123,11 +139,14 @@ def in_the_same_picture(picture: np.ndarray, grey: np.ndarray, point: np.ndarray
     return bool(cv2.matchTemplate(found, issued, cv2.TM_CCOEFF_NORMED)[0, 0] > 0.75)
 
 
-def has_slipped(differences: Differences, point: np.ndarray, mass: float) -> bool:
-    """Whether the issued print is whole, a little way off, as where the paper does not lie flat."""
+def has_slipped(differences: Differences, point: np.ndarray, mass: float, *, slight: bool) -> bool:
+    """Whether the issued print is whole, a little way off, as where the paper does not lie flat.
+
+    It takes less to excuse a `slight` addition, which a stroke that has moved by a pixel can give.
+    """
     likeness = differences.likeness
     left = refit(likeness.expected, differences.overlay.found, point[None], likeness.ink, _FURTHEST_SLIP)
-    return float(np.maximum(np.abs(left) - FAINT, 0).sum()) < 0.2 * mass
+    return float(np.maximum(np.abs(left) - FAINT, 0).sum()) < _LEFT_BY_A_SLIP[slight] * mass
 
 
 def in_another_ink(differences: Differences, box: Box, rgb: np.ndarray | None) -> bool:

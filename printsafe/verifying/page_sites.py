@@ -34,6 +34,10 @@ class Site(NamedTuple):
     lost: float
     added: float
 
+    @property
+    def mass(self) -> float:
+        return self.lost + self.added
+
 
 class Examiner:
     """A `two_level` scan has no greys, so that its thin strokes come and go."""
@@ -43,16 +47,18 @@ class Examiner:
 
     def is_change(self, site: Site) -> bool:
         found, (point, row, lost, added) = self._all, site
-        cell, mass = (point[1] // MM, point[0] // MM), lost + added
+        cell = point[1] // MM, point[0] // MM
         both_ways = min(lost, added) >= max(0.4, 0.12 * max(lost, added))
         plainly = both_ways and min(lost, added) >= _PLAINLY_BOTH_WAYS * (1 + self._two_level)
         alone = self._stands_alone(row)
         plainly &= alone or min(lost, added) >= 0.25 * max(lost, added)  # a broad pen drags the fit of its neighbours
         if not plainly and (found.inked_over[cell] or not self._is_telling(site, both_ways)):
             return False
-        if self._holes[cell] or excuses.is_crumpled(found, point, alone=alone) or excuses.is_hollowed(found, point):
+        if self._holes[cell] or excuses.is_crumpled(found, point, alone=alone):
             return False
-        if excuses.has_slipped(found, point, mass):
+        if excuses.is_hollowed(found, point, two_level=self._two_level):
+            return False
+        if excuses.has_slipped(found, point, site.mass, slight=lost < SLIGHT and added < 2 * _ONE_WAY):
             return False
         return (plainly and alone) or not excuses.on_a_line(found, point, faint=not both_ways or max(row[2:]) > 4 * MM)
 
@@ -60,7 +66,7 @@ class Examiner:
         """Whether a slight or one-way difference is more than this page's own flaws, and has the shape of print."""
         found, (point, row, lost, added) = self._all, site
         black = windows(found.overlay.issued, point[None], 3 * MM).max() >= _BLACK
-        mass = (lost + added) / (1 if black else 3) / (1 + self._two_level)
+        mass = site.mass / (1 if black else 3) / (1 + self._two_level)
         if mass < max(SLIGHT, _OVER_NOISE * found.noise):
             return False
         if both_ways:

@@ -145,11 +145,11 @@ def recover(task: tuple[Simulator, int]) -> Recovery:
     )
 
 
-def report_fits(name: str, simulator: Simulator, count: int) -> None:
-    print(f"\n{count} random devices, {name}\nseed    scale    blur  spread  dots  wrong there  predicted / true")
+def report_fits(name: str, simulator: Simulator, seeds: range) -> None:
+    print(f"\n{len(seeds)} random devices, {name}\nseed    scale    blur  spread  dots  wrong there  predicted / true")
     fits = []
     with process_pool() as pool:
-        for seed, fit in enumerate(pool.map(recover, [(simulator, seed) for seed in range(count)])):
+        for seed, fit in zip(seeds, pool.map(recover, [(simulator, seed) for seed in seeds]), strict=True):
             ratios = "  ".join(f"{dots} dots {ratio:.2f}" for dots, ratio in fit.ratios.items())
             errors = f"{fit.scale:+8.3%} {fit.blur:+7.1%} {fit.spread:+7.1%}"
             print(f"{seed:4} {errors} {fit.cell_dots:5} {fit.rate_there:12.3%}  {ratios}", flush=True)
@@ -209,6 +209,7 @@ def main() -> None:
     parser.add_argument(
         "--devices", type=int, default=12, help="how many to draw; half as many go to a second simulator"
     )
+    parser.add_argument("--first", type=int, default=200, help="the first seed; the fit was tuned on lower ones")
     parser.add_argument("--covers", type=Path, help="a folder of photos (default: the bundled one)")
     parser.add_argument("--plots", type=Path, help="also time a default stress run, and write the docs' plot here")
     args = parser.parse_args()
@@ -218,8 +219,9 @@ def main() -> None:
     files = sorted(args.covers.iterdir()) if args.covers else [SAMPLE_PHOTO]
     report_compensation([file for file in files if file.suffix.lower() in IMAGE_SUFFIXES])
     if args.devices:
-        report_fits("through the product's simulator", trip, args.devices)
-        report_fits("through a second simulator", other_trip, max(1, args.devices // 2))
+        seeds = range(args.first, args.first + args.devices)
+        report_fits("through the product's simulator", trip, seeds)
+        report_fits("through a second simulator", other_trip, seeds[::2])
 
 
 if __name__ == "__main__":

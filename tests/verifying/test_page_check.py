@@ -23,6 +23,7 @@ from printsafe.frame.layout import Box
 from printsafe.issuing.page_recording import record_page
 from printsafe.reader.seals import Seal
 from printsafe.verifying.page_check import check_page
+from printsafe.verifying.page_letters import Letters
 
 DPI, WIDTH, HEIGHT, SEAL, CELLS = 300, 105, 120, (68, 84, 30, 30), 118
 LINES = {
@@ -191,6 +192,32 @@ def test_a_poor_capture_accuses_no_one(capture):
     assert checked(capture(scan, DPI, 3), seal).result != "changed"
 
 
+@pytest.mark.parametrize("across", [330, 700])
+def test_a_hole_whose_rim_runs_through_a_line_of_text_is_marked(across):
+    scan, seal = genuine()
+    scan, middle = scan.copy(), (across, 425)
+    cv2.circle(scan, middle, 36, int(np.median(scan)), -1)
+    cv2.ellipse(scan, middle, (36, 36), 0, 185, 355, 90, 3)
+    cv2.circle(scan, (across - 50, 393), 3, 40, -1)  # dust, which the line of text joins to the rim
+    assert checked(scan, seal).result == "marked"
+
+
+def test_white_type_on_a_stamped_dark_band_survives_an_apps_filter():
+    canvas = Canvas(file := io.BytesIO(), (WIDTH * mm, HEIGHT * mm))
+    canvas.setFont("Vera", 9)
+    for x, y, _, words in list(LINES.values())[1:]:
+        canvas.drawString(x * mm, (HEIGHT - y) * mm, words)
+    canvas.setFillGray(0.13)
+    canvas.rect(10 * mm, (HEIGHT - 24) * mm, 85 * mm, 14 * mm, fill=True, stroke=False)
+    canvas.setFillGray(1)
+    canvas.setFont("Vera", 18)
+    canvas.drawString(30 * mm, (HEIGHT - 19) * mm, "First Aid")
+    canvas.save()
+    scan, seal = printed(file.getvalue(), skew_deg=0)
+    scan = captures.app_filter(pens.stamp(scan, DPI, 2, box=Box(400, 200, 300, 200)), DPI, 2)
+    assert checked(scan, seal, [record_page(file.getvalue(), 1, None, SEAL)]).result == "marked"
+
+
 def test_a_letterhead_is_a_mark():
     check = checked(*printed(pdf(head=(30, 7, 12, "NORTHFIELD COLLEGE"))))
     assert check.result == "marked" and covers(check.marks, 50, 6)
@@ -238,11 +265,21 @@ def test_a_coarse_or_blurred_picture_is_not_assessed():
         assert (check.result, "blurred" in check.reason) == ("not-assessed", True)
 
 
+def unembedded():
+    return record_page(pdf("Helvetica"), 1, None, SEAL)
+
+
 def test_a_font_that_the_printer_chose_is_no_forgery():
-    record = record_page(pdf("Helvetica"), 1, None, SEAL)
+    record = unembedded()
     assert not record.fonts_embedded
     assert checked(*printed(pdf("Helvetica-Oblique")), [record]).result != "changed"
     assert checked(*printed(pdf("Helvetica", mark="68")), [record]).result == "changed"
+
+
+def test_a_letter_that_the_printers_font_barely_explains_is_no_forgery(monkeypatch):
+    monkeypatch.setattr(Letters, "differs_elsewhere", lambda self, point: bool(point[1] < 400))
+    check = checked(*printed(pdf("Helvetica", mark="68", paid="Paid in full: 125.80")), [unembedded()])
+    assert (check.result, "other fonts" in check.reason) == ("not-assessed", True)
 
 
 def test_with_nothing_to_compare_a_page_is_not_assessed():
