@@ -12,7 +12,7 @@ from printsafe.frame.layout import Box
 from printsafe.verifying.page_added_print import added_print
 from printsafe.verifying.page_alignment import Alignment
 from printsafe.verifying.page_differences import MM, Differences, joined, within
-from printsafe.verifying.page_excuses import in_another_ink, in_the_same_picture
+from printsafe.verifying.page_excuses import in_another_ink, in_the_same_picture, on_a_tint
 from printsafe.verifying.page_letters import Letters
 from printsafe.verifying.page_likeness import FAINT
 from printsafe.verifying.page_overlay import BLOCK, around, square
@@ -33,7 +33,7 @@ class Sorting:
     def __init__(
         self, differences: Differences, alignment: Alignment, soft: np.ndarray, colour: Colour, *, two_level: bool
     ) -> None:
-        self._all, self._alignment, self._soft = differences, alignment, soft
+        self._all, self._alignment, self._soft, self._two_level = differences, alignment, soft, two_level
         self._taken = np.zeros(len(differences.points), bool)
         self.changes: list[Box] = []
         self.other_fonts = False
@@ -89,6 +89,8 @@ class Sorting:
     def _can_tell(self, point: np.ndarray) -> bool:
         warp, record = self._alignment.warp, self._alignment.record
         if warp.doubt(warp.basis(point[None])).max() > _SURE_PLACE_MM * record.dpi / 25.4:
+            return False
+        if self._two_level and on_a_tint(record.picture, self._all.overlay.grey, point):  # it is cut to blotches
             return False
         soft = self._soft[point[1] // BLOCK, point[0] // BLOCK]
         return not soft and not in_the_same_picture(record.picture, self._all.overlay.grey, point)

@@ -116,17 +116,22 @@ def is_crumpled(differences: Differences, point: np.ndarray, *, alone: bool) -> 
     return bool(np.ptp(levels - design @ np.linalg.lstsq(design, levels)[0]) > _CRUMPLED[alone])
 
 
-def is_hollowed(differences: Differences, point: np.ndarray, *, two_level: bool) -> bool:
-    """Whether solid ink round a point has lost its middle, as a scanning app's filter or a tired printer makes it.
-
-    In a `two_level` scan, any of it may have.
-    """
+def is_hollowed(differences: Differences, point: np.ndarray) -> bool:
+    """Whether solid ink round a point has lost its middle, as a scanning app's filter or a tired printer makes it."""
     want, have = (
         shrunk(windows(picture, point[None], 7 * BLOCK)[0], BLOCK // 2).astype(np.float32)
         for picture in (differences.likeness.expected, differences.overlay.found)
     )
     solid = want > 0.85 * differences.likeness.ink
-    return bool(solid.mean() > 0.35 and (two_level or (have[solid] < 0.7 * want[solid]).mean() > 0.3))
+    return bool(solid.mean() > 0.35 and (have[solid] < 0.7 * want[solid]).mean() > 0.3)
+
+
+def on_a_tint(picture: np.ndarray, grey: np.ndarray, point: np.ndarray) -> bool:
+    """Whether the issued `picture` has a grey or dark ground at the point, and the scan has kept some of it."""
+    issued, found = (windows(each, point[None], 4 * MM)[0] for each in (picture, grey))
+    level = np.bincount(issued.ravel()).argmax()
+    ground = cv2.erode((issued == level).view(np.uint8), square(5)) > 0
+    return bool(level < 255 and np.count_nonzero(found[ground] < 192) > 0.1 * np.count_nonzero(ground))
 
 
 def in_the_same_picture(picture: np.ndarray, grey: np.ndarray, point: np.ndarray) -> bool:

@@ -54,9 +54,7 @@ class Examiner:
         plainly &= alone or min(lost, added) >= 0.25 * max(lost, added)  # a broad pen drags the fit of its neighbours
         if not plainly and (found.inked_over[cell] or not self._is_telling(site, both_ways)):
             return False
-        if self._holes[cell] or excuses.is_crumpled(found, point, alone=alone):
-            return False
-        if excuses.is_hollowed(found, point, two_level=self._two_level):
+        if self._holes[cell] or excuses.is_crumpled(found, point, alone=alone) or excuses.is_hollowed(found, point):
             return False
         if excuses.has_slipped(found, point, site.mass, slight=lost < SLIGHT and added < 2 * _ONE_WAY):
             return False
