@@ -127,10 +127,10 @@ def create(
     cdr, cb_cdr = scores.cdr(shown, pictures.mark), scores.cb_cdr(shown, pictures.mark)
     warnings = [*recipe.warnings, *doubts.values(), *design.warnings(layout, recipe.cell_dots)]
     warnings += [*unsigned_warnings(values, printed, headings), *key_warnings(sign)]
-    with ThreadPoolExecutor(1) as aside:
-        picture = aside.submit(encode_png, preview(pictures, issued, cb_cdr=cb_cdr, film=film is not None))
-        files = {name: page.render([imprint(issued, share)]) for name, (page, share) in pages.items()}
-        files["preview.png"] = picture.result()
+    with ThreadPoolExecutor(2) as threads:  # one compresses while the other sets type
+        drafts = {name: threads.submit(page.render, [imprint(issued, share)]) for name, (page, share) in pages.items()}
+        picture = encode_png(preview(pictures, issued, cb_cdr=cb_cdr, film=film is not None))
+        files = {name: draft.result() for name, draft in drafts.items()} | {"preview.png": picture}
     notes = {"method": recipe.method, "strength": used, "kernel": kernel, "cdr": cdr, "cb_cdr": cb_cdr}
     record = _page_record(design, issued, files["share1.pdf"]) if stamp is not None or recipe.compact else None
     save_job(folder, issued, secret, notes=notes, files=files, force=force, page=record)
