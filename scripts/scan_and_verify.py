@@ -15,6 +15,9 @@ def show(result: printsafe.Verification) -> None:
         lines.append(f"  signed by {result.issuer}, key {result.key_fingerprint}; compare these fields with the page")
         listed = f"revocations are known up to {result.list_date}"
         lines.append(f"  {listed if result.list_date else 'no published list was given, so it may have been revoked'}")
+    if result.verdict == "match":
+        lines.append(f"  {'the text was not checked: ' * (result.page_check == 'not-assessed')}{result.page_reason}")
+    lines += [f"  look {place.y:.0f} mm down and {place.x:.0f} mm across" for place in result.page_changes]
     if result.verdict == "match" and result.copy_check == "not-assessed":
         lines.append(f"  {result.copy_reason}, so a copy would also match")
     for line in lines:

@@ -14,6 +14,7 @@ import printsafe
 from printsafe.files.folders import pictures_in
 
 UNFINISHED = {".crdownload", ".filepart", ".part", ".partial", ".tmp"}  # such a file gets its true name when whole
+CAVEATS = {"marked": "; it has handwriting, a stamp or wear", "not-assessed": "; the text was not checked"}
 PATIENCE = 10  # times the settling time, for a file that does not open: its writer may only have paused
 
 Version = tuple[str, int, int]  # a file's path, size and time of change
@@ -49,7 +50,8 @@ def append(log: Path, version: Version, results: list[printsafe.Verification]) -
         file.flush()
         os.fsync(file.fileno())
     for result in results:
-        print(f"{result.verdict.upper()}  {Path(result.file).name!a}, page {result.page}", flush=True)
+        caveat = CAVEATS.get(result.page_check, "") if result.verdict == "match" else ""
+        print(f"{result.verdict.upper()}  {Path(result.file).name!a}, page {result.page}{caveat}", flush=True)
 
 
 def watch(args: argparse.Namespace) -> None:

@@ -5,6 +5,8 @@ import sys
 import time
 from pathlib import Path
 
+import pytest
+
 from printsafe.files.images import load_picture, write_image
 from tests.documents import FROZEN
 
@@ -12,12 +14,19 @@ SCRIPTS = Path(__file__).parents[1] / "scripts"
 SCAN, JOB = FROZEN / "scan-v1.jpg", FROZEN / "job-v1"
 
 
-def test_the_scanning_loop_gives_a_verdict_for_each_document(program, tmp_path):
+@pytest.mark.parametrize(
+    "scan, against",
+    [(SCAN, ["--job", JOB]), (FROZEN / "scan-v2.jpg", ["--trust", FROZEN / "key-v1.pub"])],
+    ids=["job", "key"],
+)
+def test_the_scanning_loop_gives_a_verdict_for_each_document(program, tmp_path, scan, against):
     program("scanimage", "sane-utils")
-    write_image(tmp_path / "glass.pgm", load_picture(SCAN))
-    words = [SCRIPTS / "scan_and_verify.py", "--job", JOB, "--device", "pnm:0", "--option", "filename=glass.pgm"]
+    write_image(tmp_path / "glass.pgm", load_picture(scan))
+    words = [SCRIPTS / "scan_and_verify.py", *against, "--device", "pnm:0", "--option", "filename=glass.pgm"]
     done = subprocess.run([sys.executable, *words], input="\n\nq\n", capture_output=True, text=True, cwd=tmp_path)
     assert (done.returncode, done.stdout.count("MATCH: ")) == (0, 2), done.stderr
+    assert done.stdout.count("the text was not checked") == 2
+    assert ("signed by" in done.stdout) == ("--trust" in against)
 
 
 def test_the_scanning_loop_outlives_a_scanner_fault():

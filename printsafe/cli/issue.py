@@ -112,7 +112,7 @@ def _summary(batch: "IssuedBatch") -> list[str]:
     return [
         f"Seals issued: {batch.issued}{before}. They are recorded in {batch.register}; keep it private.",
         *_other_counts(batch),
-        f"PDFs written to {batch.folder}: {batch.written}. Print them at 100%.",
+        f"PDFs written to {batch.folder}: {batch.written}." + " Print them at 100%." * bool(batch.written),
         *[f"All the table's documents are also in {batch.combined}."] * bool(batch.combined),
     ]
 

@@ -14,6 +14,7 @@ from serving import ask
 from printsafe.api.register import revoke
 from printsafe.files.images import no_colour
 from printsafe.reader import diagnosis
+from printsafe.reader.locate import Glimpse
 from printsafe.report import evidence
 from printsafe.verifying.inspection import Rules, inspect_file
 from printsafe.verifying.sources import Source
@@ -135,6 +136,9 @@ def test_a_lost_register_is_the_offices_fault_and_is_not_named(url, office, phot
         (diagnosis.advice(diagnosis.Quality(0.1, 1, 1)), "Move closer"),
         (diagnosis.advice(diagnosis.Quality(0.1, 3, 0)), "tap the seal"),
         (diagnosis.advice(diagnosis.Quality(0.1, 3, 1)), "brighter"),
+        (diagnosis.explain_glimpse([Glimpse(np.zeros(2), 2)]), "Move closer"),
+        (diagnosis.explain_glimpse([Glimpse(np.zeros(2), 5)]), "Get it all in view"),
+        (diagnosis._HIDDEN, "nothing over the seal"),
         (diagnosis.cut_edge(np.array([[-1, 0]]), (9, 9)), "Get the whole seal"),
     ],
 )
