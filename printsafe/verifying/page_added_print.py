@@ -11,6 +11,7 @@ _HEIGHTS = (1.1 * MM, 20 * MM)
 _LEAST_STEMS = 9  # a row with fewer upright strokes is too short to be told from handwriting by itself
 _LEVEL_FEET, _LEVEL_HEADS = 0.5, 0.5  # shares of a row's width; less would take neat handwriting for type
 _NEXT_TO, _IN_LINE = 2 * MM, 60 * MM
+_LONGEST_WORD = 10  # heights of unbroken ink; less would miss long words in a blurred picture
 _MOST_ROWS = 150
 # Shares of the page, from its left, top, right and bottom, that a letterhead may fill.
 _STATIONERY = np.array([0.2, 0.2, 0.8, 0.88])
@@ -46,6 +47,8 @@ def _is_added_print(differences: Differences, box: Box) -> bool:
         return False
     pieces = cv2.connectedComponentsWithStats(new.view(np.uint8))[2][1:]
     if (pieces[:, 2:4].max(axis=1) < MM // 2).mean() > 0.5:  # grain, as of a tint in a black and white scan
+        return False
+    if pieces[:, 2].max() > _LONGEST_WORD * box.height:  # the shadow of a fold
         return False
     columns = new.any(axis=0)
     heads, feet = new.argmax(axis=0)[columns], (len(new) - 1 - new[::-1].argmax(axis=0))[columns]

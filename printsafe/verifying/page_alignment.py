@@ -10,6 +10,8 @@ from printsafe.verifying.page_warp import Warp
 
 _COARSE = 3  # of the record's pixels in one of those that are matched
 _TILE, _CARD_TILE, _INSET = 40, 26, 5  # coarse pixels
+_PERIODS = (3, 10)  # coarse pixels; a pattern that repeats within this can be found a whole period out
+_REPEATED = 0.85  # its correlation with itself; less would take ordinary words for such a pattern
 _LEAST_DETAIL = 12_000  # a tile's summed squared gradient: about one small letter's
 
 _LIKENESS = 0.62  # the least correlation of a tile that is found; less follows worse wear, and strays more
@@ -93,9 +95,9 @@ class _Search:
             if np.trace(tensor := slopes @ slopes.T) > _LEAST_DETAIL / 4:
                 self._patches.append(patch)
                 middles.append((x + side / 2, y + side / 2))
-                tensors.append(tensor)
+                tensors.append(tensor * [[0, 0], [0, 1]] if _repeats(issued[y : y + side], x, side) else tensor)
         self._tiles = np.reshape(middles, (-1, 2)) * _COARSE - 0.5
-        # A rule says nothing of where it is along its own length.
+        # A rule, or a row of dots, says nothing of where it is along its own length.
         strengths, axes = np.linalg.eigh(np.reshape(tensors, (-1, 2, 2)))
         sure = np.clip((strengths - 0.02 * strengths[:, 1:]) / _LEAST_DETAIL, 0, 1)
         self._information = (axes * sure[:, None]) @ axes.transpose(0, 2, 1) / (_ERROR_MM * self._unit) ** 2
@@ -157,6 +159,13 @@ class _Search:
                 likeness[number] = scores[y, x]
                 shifts[number] = x + _summit(scores[y, x - 1 : x + 2]), y + _summit(scores[y - 1 : y + 2, x])
         return likeness, (shifts - reaches) * _COARSE
+
+
+def _repeats(strip: np.ndarray, x: int, side: int) -> bool:
+    """Whether the tile at `x` has its like a little to one side, as dot leaders and dashed lines do."""
+    left = max(0, x - _PERIODS[1])
+    scores = cv2.matchTemplate(strip[:, left : x + side + _PERIODS[1]], strip[:, x : x + side], cv2.TM_CCOEFF_NORMED)[0]
+    return bool(scores[np.abs(np.arange(left, left + len(scores)) - x) >= _PERIODS[0]].max() > _REPEATED)
 
 
 def _summit(three: np.ndarray) -> float:

@@ -123,7 +123,7 @@ def is_hollowed(differences: Differences, point: np.ndarray) -> bool:
         for picture in (differences.likeness.expected, differences.overlay.found)
     )
     solid = want > 0.85 * differences.likeness.ink
-    return bool(solid.mean() > 0.35 and (have[solid] < 0.7 * want[solid]).mean() > 0.3)
+    return bool(solid.mean() > 0.35 and (have[solid] < 0.7 * want[solid]).mean() > 0.1)
 
 
 def on_a_tint(picture: np.ndarray, grey: np.ndarray, point: np.ndarray) -> bool:

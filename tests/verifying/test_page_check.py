@@ -115,6 +115,12 @@ def test_a_genuine_page_is_the_same_turned_or_fitted_to_the_paper(device, geomet
     assert check.found.shape == RECORD.picture.shape
 
 
+@pytest.mark.parametrize("seed", [4, 5])
+def test_dot_leaders_are_not_lined_up_a_dot_out(seed):
+    document = pdf(lines={row: (6, 10 + 4.5 * row, 10, "Fees and books"[row % 5 :] + " ." * 36) for row in range(16)})
+    assert checked(*printed(document, seed=seed, warp_um=350), [record_page(document, 1, None, SEAL)]).result == "same"
+
+
 FORGERIES = {
     "3 made 8": ({"mark": "68"}, (73, 47)),
     "a moved point": ({"paid": "Paid in full: 1255.0"}, (39, 65)),
@@ -216,6 +222,14 @@ def test_white_type_on_a_stamped_dark_band_survives_an_apps_filter():
     scan, seal = printed(file.getvalue(), skew_deg=0)
     scan = captures.app_filter(pens.stamp(scan, DPI, 2, box=Box(400, 200, 300, 200)), DPI, 2)
     assert checked(scan, seal, [record_page(file.getvalue(), 1, None, SEAL)]).result == "marked"
+
+
+def test_the_ragged_shadow_of_a_fold_is_no_line_of_type():
+    scan, seal = genuine()
+    scan = scan.copy()
+    scan[690:708, 300:800] = 40
+    scan[684:690, 300:800] = np.random.default_rng(0).choice([40, 240], (2, 125)).repeat(3, 0).repeat(4, 1)
+    assert checked(scan, seal).result == "marked"
 
 
 def test_a_letterhead_is_a_mark():
