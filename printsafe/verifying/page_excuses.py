@@ -15,6 +15,7 @@ _ASIDE = np.arange(-18, 19)[:, None]
 _HALF_CREASE = 4  # pixels; more would let a crease excuse a whole character
 _CREASE_DARKNESS = 7  # of 255, over the paper beside it; less would see creases in the grain of a tint
 _CRUMPLED = (0.07, 0.12)  # of the light; more would accuse letters that a crease has bent
+_STRAIGHT, _MOST_ROUNDING = 4 * MM + 1, 30  # pixels, and mass; more of the second would excuse another barcode
 _FLAT = 0.62  # type and its ground take two greys for more than this share; more would take small type for a photo
 _HOLE_RADII = (2 * MM, 4.5 * MM)
 _ON_THE_RIM = 0.85  # of the added ink; less would take a line of added letters for an arc
@@ -64,6 +65,19 @@ def on_a_line(differences: Differences, point: np.ndarray, *, faint: bool) -> bo
         if stands_out(level[..., 0].astype(np.float32), darkness):
             return True
     return False
+
+
+def on_straight_edges(differences: Differences, point: np.ndarray) -> bool:
+    """Whether a light difference keeps to long issued edges, as of a barcode, which each printer rounds to its dots."""
+    side, reach = 12 * MM, 3 * MM // 2
+    issued = windows(differences.overlay.issued, point[None], side)[0]
+    edges = np.zeros_like(issued)
+    for across, along in ((np.ones((1, 3)), np.ones((_STRAIGHT, 1))), (np.ones((3, 1)), np.ones((1, _STRAIGHT)))):
+        steep = (cv2.morphologyEx(issued, cv2.MORPH_GRADIENT, across) > 100).view(np.uint8)
+        edges |= cv2.morphologyEx(steep, cv2.MORPH_OPEN, along)
+    near = within(differences.points, Box(point[0] - reach, point[1] - reach, 2 * reach, 2 * reach))
+    (x, y), mass = (differences.points[near] - point + side // 2).T, differences.mass[near]
+    return bool(0.85 * mass.sum() < mass @ edges[y, x] < _MOST_ROUNDING)
 
 
 def holes(differences: Differences) -> np.ndarray:

@@ -56,6 +56,8 @@ class Examiner:
             return False
         if self._holes[cell] or excuses.is_crumpled(found, point, alone=alone) or excuses.is_hollowed(found, point):
             return False
+        if excuses.on_straight_edges(found, point):
+            return False
         if excuses.has_slipped(found, point, site.mass, slight=lost < SLIGHT and added < 2 * _ONE_WAY):
             return False
         return (plainly and alone) or not excuses.on_a_line(found, point, faint=not both_ways or max(row[2:]) > 4 * MM)

@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 import pypdfium2
 import pytest
+from reportlab.graphics.barcode.code128 import Code128
 from reportlab.lib.units import mm
 from reportlab.pdfbase.pdfmetrics import registerFont
 from reportlab.pdfbase.ttfonts import TTFont
@@ -121,6 +122,26 @@ def test_dot_leaders_are_not_lined_up_a_dot_out(seed):
     assert checked(*printed(document, seed=seed, warp_um=350), [record_page(document, 1, None, SEAL)]).result == "same"
 
 
+def barcoded(number):
+    canvas = Canvas(file := io.BytesIO(), (WIDTH * mm, HEIGHT * mm))
+    canvas.setFont("Vera", 9)
+    for row in range(14):
+        words = ["Name", "Date of birth", "Total", "Course 4711", "Paid 125.50"][row % 5]
+        canvas.drawString(8 * mm, (110 - 5 * row) * mm, words)
+        if row % 4 == 1:
+            Code128(f"AB{row}{number}", barWidth=0.3 * mm, barHeight=9 * mm).drawOn(
+                canvas, 30 * mm, (106 - 5 * row) * mm
+            )
+    canvas.save()
+    return file.getvalue()
+
+
+def test_a_barcode_may_be_rounded_to_the_printers_dots_but_not_exchanged():
+    records = [record_page(barcoded(77120099), 1, None, SEAL)]
+    assert checked(*printed(barcoded(77120099), seed=8, warp_um=300), records).result != "changed"
+    assert checked(*printed(barcoded(77458099)), records).result == "changed"
+
+
 FORGERIES = {
     "3 made 8": ({"mark": "68"}, (73, 47)),
     "a moved point": ({"paid": "Paid in full: 1255.0"}, (39, 65)),
@@ -227,8 +248,8 @@ def test_white_type_on_a_stamped_dark_band_survives_an_apps_filter():
 def test_the_ragged_shadow_of_a_fold_is_no_line_of_type():
     scan, seal = genuine()
     scan = scan.copy()
-    scan[690:708, 300:800] = 40
-    scan[684:690, 300:800] = np.random.default_rng(0).choice([40, 240], (2, 125)).repeat(3, 0).repeat(4, 1)
+    scan[690:708, 300:780] = 40
+    scan[687:690, 300:780] = np.tile(np.repeat([40, 240], 4), 60)
     assert checked(scan, seal).result == "marked"
 
 
