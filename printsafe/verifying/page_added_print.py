@@ -12,6 +12,7 @@ _LEAST_STEMS = 9  # a row with fewer upright strokes is too short to be told fro
 _LEVEL_FEET, _LEVEL_HEADS = 0.5, 0.5  # shares of a row's width; less would take neat handwriting for type
 _NEXT_TO, _IN_LINE = 2 * MM, 60 * MM
 _LONGEST_WORD = 10  # heights of unbroken ink; less would miss long words in a blurred picture
+_BARE_STROKE = 0.08  # its variance across, over that along; more would take a 7 for one
 _MOST_ROWS = 150
 # Shares of the page, from its left, top, right and bottom, that a letterhead may fill.
 _STATIONERY = np.array([0.2, 0.2, 0.8, 0.88])
@@ -112,8 +113,14 @@ def _in_line(differences: Differences, new: np.ndarray, part: tuple[slice, ...],
 
 
 def _has_its_like(new: np.ndarray, character: np.ndarray, strip: np.ndarray, ink: float) -> bool:
-    """Whether a character that stands alone, as in an empty cell, has its like in the issued line."""
+    """Whether a character that stands alone, as in an empty cell, has its like in the issued line.
+
+    A bare stroke does not count: a fibre on the glass is as like an l.
+    """
     left, top, right, bottom = character
+    narrow, long = np.linalg.eigvalsh(np.cov(np.nonzero(new[top:bottom, left:right]), bias=True))
+    if narrow < _BARE_STROKE * long:
+        return False
     shape = cv2.GaussianBlur(np.pad(new[top:bottom, left:right], 2).astype(np.float32), (3, 3), 0)
     line = cv2.GaussianBlur((strip > 0.4 * ink).astype(np.float32), (3, 3), 0)
     return (

@@ -25,7 +25,7 @@ _TINGE = 0.16  # the difference in hue between two inks; less would take the fri
 
 
 def on_a_line(differences: Differences, point: np.ndarray, *, faint: bool) -> bool:
-    """Whether the difference at a point keeps to a straight line of lost ink or added darkness that runs on beyond it.
+    """Whether the difference at a point keeps to a straight line of lost ink, shade or light that runs on beyond it.
 
     That is a crease, a streak, a staple or a blocked nozzle. If `faint`, a mere shade of a line is enough.
     """
@@ -56,6 +56,10 @@ def on_a_line(differences: Differences, point: np.ndarray, *, faint: bool) -> bo
     gone = cv2.threshold(cv2.subtract(cores, found), 0.25 * likeness.ink, 0, cv2.THRESH_TOZERO)[1]
     want, lack = (lines(picture, 14 * MM).sum(axis=2, dtype=np.float32) for picture in (cores, gone))
     if stands_out(lack / (want + 4 * likeness.ink), 0.3):
+        return True
+    paper = cv2.morphologyEx(windows(differences.overlay.grey, point[None], side)[0], cv2.MORPH_CLOSE, square(9))
+    glint = lines(cv2.morphologyEx(paper, cv2.MORPH_TOPHAT, square(9)), 8 * MM)
+    if stands_out(np.percentile(glint, 33, axis=2), 2 * _CREASE_DARKNESS):
         return True
     shade = np.where(cv2.dilate(expected, square(3)) > 25, 255, np.minimum(found, 254))
     for reach, darkness in ((5 * MM, 4 * _CREASE_DARKNESS), (12 * MM, _CREASE_DARKNESS * (1 if faint else 2))):
