@@ -22,6 +22,7 @@ _MOST_OUTSIDE = 0.15  # of a page whose text is all in the picture; print could 
 _MOST_HIDDEN = 25  # blocks of text, a square centimetre, that a hole or a blot may take from a page that is `marked`
 _MOST_MARKS_ON_TEXT = 60  # nobody would look through more
 _ANOTHER_PAGE = 0.25  # with less than this share of its print found, a page is another one
+_UNDER_A_STAMP = 0.7  # of the issued ink; with this much in its place, a page is only written over
 _CONTEXT_MM = (14, 4)  # beside and above a place, in its crops
 _NEARLY_AS_GOOD = 0.05
 _BEST_FIRST = ("same", "marked", "not-assessed", "changed")
@@ -119,6 +120,9 @@ def _is_another_page(alignment: Alignment, differences: Differences) -> bool:
     if in_view.sum() < max(3, 0.3 * len(in_view)) or alignment.sure[in_view].mean() >= _ANOTHER_PAGE:
         return False
     if alignment.sure.sum() >= 8:  # that is no chance: the page is the right one, and part of it is hidden
+        return False
+    text = coverage.text & lit
+    if text.any() and np.median(kept_share(differences.overlay, differences.likeness)[text]) > _UNDER_A_STAMP:
         return False
     inked = differences.drawn(differences.added & (differences.mass > 0.25), BLOCK) > 0
     return bool((inked & lit).sum() > max(30, 0.1 * coverage.text.sum()))

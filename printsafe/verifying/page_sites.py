@@ -16,10 +16,12 @@ from printsafe.verifying import page_excuses as excuses
 from printsafe.verifying.page_differences import MM, Differences, within
 from printsafe.verifying.page_letters import Letters
 from printsafe.verifying.page_likeness import FAINT, windows
+from printsafe.verifying.page_lines import on_a_line, on_straight_edges, under_a_staple
 from printsafe.verifying.page_overlay import around, square
 
 # The least masses, as `page_differences` measures them. Less finds finer changes, and accuses flaws in genuine print.
 SLIGHT, _BOTH_WAYS, _ONE_WAY, _PLAINLY_BOTH_WAYS = 0.9, 2.0, 2.5, 4.0
+_REVERSED_WORD = 25  # each way, in white type on a dark ground
 _OVER_NOISE = 2.5
 _CHARACTER = 22  # pixels; the height of a capital in 11-point type
 _UNFADED = 0.75  # of the print beside a loss; less would take glare and rubbing, which fade out gently, for erasure
@@ -54,13 +56,22 @@ class Examiner:
         plainly &= alone or min(lost, added) >= 0.25 * max(lost, added)  # a broad pen drags the fit of its neighbours
         if not plainly and (found.inked_over[cell] or not self._is_telling(site, both_ways)):
             return False
-        if self._holes[cell] or excuses.is_crumpled(found, point, alone=alone) or excuses.is_hollowed(found, point):
+        if self._holes[cell] or excuses.is_crumpled(found, point, alone=alone):
             return False
-        if excuses.on_straight_edges(found, point):
+        if (ground := excuses.dark_ground(found, point)) is not None:
+            # A pen shows here only where it crosses a letter, and an app's filter hollows the ground out.
+            is_print = (both_ways or lost > added) if alone else min(lost, added) > _REVERSED_WORD
+            if not is_print or (ground < 0.7).mean() > 0.1:
+                return False
+        if on_straight_edges(found, point):
             return False
         if excuses.has_slipped(found, point, site.mass, slight=lost < SLIGHT and added < 2 * _ONE_WAY):
             return False
-        return (plainly and alone) or not excuses.on_a_line(found, point, faint=not both_ways or max(row[2:]) > 4 * MM)
+        if plainly and alone:
+            return True
+        faint = not both_ways or max(row[2:]) > 4 * MM
+        word = row if plainly and row.height < 6 * MM else None
+        return not (on_a_line(found, point, faint=faint, word=word) or under_a_staple(found, point))
 
     def _is_telling(self, site: Site, both_ways: bool) -> bool:
         """Whether a slight or one-way difference is more than this page's own flaws, and has the shape of print."""

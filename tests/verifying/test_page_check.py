@@ -23,6 +23,7 @@ from printsafe.channel.view import plan_view
 from printsafe.frame.layout import Box
 from printsafe.issuing.page_recording import record_page
 from printsafe.reader.seals import Seal
+from printsafe.verifying import page_alignment
 from printsafe.verifying.page_check import check_page
 from printsafe.verifying.page_letters import Letters
 
@@ -168,6 +169,11 @@ def test_an_edited_pdf_is_changed_and_the_place_is_found(name):
     assert issued.shape == found.shape and issued.shape[1] > 20 * RECORD.dpi / 25.4
 
 
+@pytest.mark.parametrize("seed, amount", [(1, "987.64"), (21, "480.00"), (39, "899.65")])
+def test_each_changed_figure_of_a_sum_does_not_excuse_the_next(seed, amount):
+    assert checked(*printed(pdf(paid=f"Paid in full: {amount}"), "phone", seed=seed)).result == "changed"
+
+
 def test_a_seal_pasted_on_another_page_is_changed():
     other = {row: (10, 12 + 7 * row, 12, "Lorem ipsum dolor sit amet, 4711"[row:]) for row in range(9)}
     assert checked(*printed(pdf(lines=other))).result == "changed"
@@ -229,7 +235,9 @@ def test_a_hole_whose_rim_runs_through_a_line_of_text_is_marked(across):
     assert checked(scan, seal).result == "marked"
 
 
-def test_white_type_on_a_stamped_dark_band_survives_an_apps_filter():
+@cache
+def banded(title="First Aid"):
+    """A page headed in white on a dark band."""
     canvas = Canvas(file := io.BytesIO(), (WIDTH * mm, HEIGHT * mm))
     canvas.setFont("Vera", 9)
     for x, y, _, words in list(LINES.values())[1:]:
@@ -238,11 +246,23 @@ def test_white_type_on_a_stamped_dark_band_survives_an_apps_filter():
     canvas.rect(10 * mm, (HEIGHT - 24) * mm, 85 * mm, 14 * mm, fill=True, stroke=False)
     canvas.setFillGray(1)
     canvas.setFont("Vera", 18)
-    canvas.drawString(30 * mm, (HEIGHT - 19) * mm, "First Aid")
+    canvas.drawString(30 * mm, (HEIGHT - 19) * mm, title)
     canvas.save()
-    scan, seal = printed(file.getvalue(), skew_deg=0)
-    scan = captures.app_filter(pens.stamp(scan, DPI, 2, box=Box(400, 200, 300, 200)), DPI, 2)
-    assert checked(scan, seal, [record_page(file.getvalue(), 1, None, SEAL)]).result == "marked"
+    return printed(file.getvalue(), skew_deg=0), [record_page(file.getvalue(), 1, None, SEAL)]
+
+
+def test_white_type_on_a_dark_band_may_be_stamped_filtered_or_crossed_but_not_changed():
+    (scan, seal), records = banded()
+    filtered = captures.app_filter(pens.stamp(scan, DPI, 2, box=Box(400, 200, 300, 200)), DPI, 2)
+    crossed = cv2.line(scan.copy(), (380, 150), (400, 260), 30, 4)
+    assert [checked(one, seal, records).result for one in (filtered, crossed)] == ["marked", "marked"]
+    assert checked(*banded("Officer")[0], records).result == "changed"
+
+
+def test_a_stamp_that_spoils_every_tile_does_not_make_it_another_page(monkeypatch):
+    monkeypatch.setattr(page_alignment, "_SAME_WORDS", 1)  # as on a card, all of whose text a stamp can cover
+    scan, seal = genuine()
+    assert checked(pens.stamp(scan, DPI, 3, box=TEXT), seal).result == "marked"
 
 
 def test_the_ragged_shadow_of_a_fold_is_no_line_of_type():
