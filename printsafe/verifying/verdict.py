@@ -104,7 +104,9 @@ def _compare(seen: Comparison, strict: bool) -> Judgement:
         return Judgement("match", _AS_ISSUED)
 
     wear = find_wear(seen)
-    if is_clean or (wear.is_allowed and _within_noise(wrong & ~wear.aside, own, noise, chance, thresholds.WORN_DUST)):
+    # Every error in a malformed place is set aside already, so its noise must not excuse errors in the print beside it.
+    rest = wrong & ~wear.aside, own, noise * ~seen.malformed, chance
+    if is_clean or (wear.is_allowed and _within_noise(*rest, thresholds.WORN_DUST)):
         return replace(_matched(worn_areas(seen, wear), strict), aside=wear.aside)
     if _may_accuse(seal.quality, seen.reading.seams) and (
         found := _accusation(seen, wear, fragile, own_noise + ring_noise)

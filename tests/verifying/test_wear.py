@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from forgeries import WORN, retouch
 from trials import MARGIN_DOTS, issue_seal, load_cover, sheet
+from wear import one_trip
 
 import printsafe
 from printsafe.channel.captures import grey
@@ -81,6 +82,10 @@ def test_a_change_does_not_pass_as_wear(kind):
     found = worn({"cracks": 0.3}, dots=retouch(kind, issued(), load_cover(PHOTO, SIDE), 1))
     by_hand = any(word in kind for word in ("pen", "blade", "blot"))
     assert found.verdict in (("altered", "unreadable") if by_hand else ("altered",))
+
+
+def test_the_noise_under_a_signature_excuses_no_retouching_beside_it():
+    assert one_trip(("face changed by adding ink", None, None, 202_688, 1.2))[2] != "match"
 
 
 def test_thin_marks_are_bounded_in_total():
