@@ -78,7 +78,8 @@ class Examiner:
         found, (point, row, lost, added) = self._all, site
         black = windows(found.overlay.issued, point[None], 3 * MM).max() >= _BLACK
         mass = site.mass / (1 if black else 3) / (1 + self._two_level)
-        if mass < max(SLIGHT, _OVER_NOISE * found.noise):
+        # Without greys a crease shows only as a few torn letters, so that few set the level.
+        if mass < max(SLIGHT, _OVER_NOISE * found.noise, self._two_level * found.speck(3)):
             return False
         if both_ways:
             # Creases give as much, but spread over more than one character.

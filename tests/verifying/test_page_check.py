@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 import pypdfium2
 import pytest
+from page_trips import trips
 from reportlab.graphics.barcode.code128 import Code128
 from reportlab.lib.units import mm
 from reportlab.pdfbase.pdfmetrics import registerFont
@@ -263,6 +264,20 @@ def test_a_stamp_that_spoils_every_tile_does_not_make_it_another_page(monkeypatc
     monkeypatch.setattr(page_alignment, "_SAME_WORDS", 1)  # as on a card, all of whose text a stamp can cover
     scan, seal = genuine()
     assert checked(pens.stamp(scan, DPI, 3, box=TEXT), seal).result == "marked"
+
+
+def test_a_stamped_label_half_lost_in_a_black_shadow_is_not_another_page(program):
+    program("gs", "ghostscript")
+    *_, trip = trips("genuine", "labels", 10010, 7, read_every=7)
+    assert trip.wear == ("stamp", "shadow", "black and white")
+    assert checked(cv2.imdecode(trip.file, 0), trip.seal, [trip.record]).result == "not-assessed"
+
+
+def test_letters_that_an_unseen_crease_tore_in_a_black_and_white_scan_are_marked():
+    scan, seal = genuine()
+    torn = scan.copy()
+    torn[:1000, 755:769] = np.roll(scan[:1000, 755:769], 3, axis=0)
+    assert checked(captures.despeckled(torn, DPI, 1), seal).result == "marked"
 
 
 def test_the_ragged_shadow_of_a_fold_is_no_line_of_type():
