@@ -65,7 +65,10 @@ class Examiner:
                 return False
         if on_straight_edges(found, point):
             return False
-        if excuses.has_slipped(found, point, site.mass, slight=lost < SLIGHT and added < 2 * _ONE_WAY):
+        # The edge of one figure may fit the edge of the next, so a character is tried at its middle too.
+        places = [point, np.add(row[:2], np.floor_divide(row[2:], 2))] if plainly and alone else [point]
+        slight = lost < SLIGHT and added < 2 * _ONE_WAY
+        if all(excuses.has_slipped(found, place, site.mass, slight=slight) for place in places):
             return False
         if plainly and alone:
             return True
@@ -186,8 +189,10 @@ class Examiner:
         line = (shared > height / 3) & (height < 8 * MM)
         line[own] = True
         head, foot, spare = top[line].min(), (top + height)[line].max(), max(4, height[own] // 3)
-        if foot - head < 1.2 * height[own]:  # no neighbour shows how far an ascender or a descender goes
-            head, foot = head - height[own] // 2, foot + height[own] // 2
+        if top[own] - head < 0.2 * height[own]:  # no neighbour shows how far an ascender goes
+            head -= height[own] // 2
+        if foot - top[own] < 1.2 * height[own]:  # or a descender
+            foot += height[own] // 2
         points = np.argwhere(new)[:, ::-1]
         if within(points, Box(left[own] - spare, head - 1, width[own] + 2 * spare, foot - head + 2)).mean() < 0.75:
             return False

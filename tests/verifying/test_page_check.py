@@ -16,6 +16,7 @@ from reportlab.pdfbase.pdfmetrics import registerFont
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
+from printsafe.assets import SAMPLE_PHOTO
 from printsafe.channel import captures, damage, folds, pens
 from printsafe.channel.ink import SOLID, Sheet
 from printsafe.channel.profile import load_profile, vary
@@ -44,6 +45,7 @@ LINES = {
 TEXT = Box(200, 330, 700, 120)  # the two long lines, in a scan
 
 registerFont(TTFont("Vera", "Vera.ttf"))
+registerFont(TTFont("Garamond", SAMPLE_PHOTO.with_name("EBGaramond-Regular.ttf")))
 
 
 def pdf(font="Vera", lines=LINES, **edits):
@@ -173,6 +175,16 @@ def test_an_edited_pdf_is_changed_and_the_place_is_found(name):
 @pytest.mark.parametrize("seed, amount", [(1, "987.64"), (21, "480.00"), (39, "899.65")])
 def test_each_changed_figure_of_a_sum_does_not_excuse_the_next(seed, amount):
     assert checked(*printed(pdf(paid=f"Paid in full: {amount}"), "phone", seed=seed)).result == "changed"
+
+
+@pytest.mark.parametrize(
+    "font, size, issued, forged",
+    [("Vera", 10, "by hook", "by hqok"), ("Garamond", 14, "786451", "686451")],
+)
+def test_one_changed_character_is_caught_in_type_of_any_size(font, size, issued, forged):
+    lines = LINES | {"paid": (14, 66, size, issued)}
+    record = record_page(pdf(font, lines), 1, None, SEAL)
+    assert checked(*printed(pdf(font, lines, paid=forged)), [record]).result == "changed"
 
 
 def test_a_seal_pasted_on_another_page_is_changed():
