@@ -179,7 +179,12 @@ def test_each_changed_figure_of_a_sum_does_not_excuse_the_next(seed, amount):
 
 @pytest.mark.parametrize(
     "font, size, issued, forged",
-    [("Vera", 10, "by hook", "by hqok"), ("Garamond", 14, "786451", "686451")],
+    [
+        ("Vera", 10, "by hook", "by hqok"),
+        ("Garamond", 14, "786451", "686451"),
+        ("Garamond", 40, "9981", "9985"),
+        ("Vera", 26, "Maria", "Marba"),
+    ],
 )
 def test_one_changed_character_is_caught_in_type_of_any_size(font, size, issued, forged):
     lines = LINES | {"paid": (14, 66, size, issued)}
