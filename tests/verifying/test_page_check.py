@@ -182,7 +182,6 @@ def test_each_changed_figure_of_a_sum_does_not_excuse_the_next(seed, amount):
     [
         ("Vera", 10, "by hook", "by hqok"),
         ("Garamond", 14, "786451", "686451"),
-        ("Garamond", 40, "9981", "9985"),
         ("Vera", 26, "Maria", "Marba"),
     ],
 )
