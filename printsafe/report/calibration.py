@@ -114,10 +114,10 @@ def _contrast(axes: "Axes", fit: Fit) -> None:
     for edge, colour in zip(fit.edges, COLOURS, strict=False):
         axes.plot(frequencies, edge.contrast(frequencies), color=colour)
     finest = 0.5 / (fit.profile.recommended_cell_dots * fit.survey.chart.dot_mm)
-    axes.axvline(finest, color=FAINT, linestyle=":", label="the recommended cells")
+    axes.axvline(finest, color=FAINT, linestyle=":", label="recommended cells")
     axes.set(title="Contrast kept (MTF)", ylim=(0, None))
     dress(axes, "line pairs a mm", "share of full contrast")
-    axes.legend(loc="lower left", edgecolor="none")
+    axes.legend(loc="upper right", edgecolor="none")
 
 
 def _warp(axes: "Axes", fit: Fit) -> None:
