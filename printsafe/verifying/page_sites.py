@@ -224,6 +224,9 @@ class Examiner:
         points = np.argwhere(new)[:, ::-1]
         if within(points, Box(left[own] - spare, head - 1, width[own] + 2 * spare, foot - head + 2)).mean() < 0.75:
             return False
+        blots = cv2.connectedComponents(new.view(np.uint8))[1]
+        joined = blots[new & (cv2.dilate((pieces == own + 1).view(np.uint8), square(5)) > 0)]
+        points = np.argwhere(np.isin(blots, joined))  # or a second speck nearby would make a stroke of the first
         narrow, long = np.linalg.eigvalsh(np.cov(points.T, bias=True) + np.eye(2) / 12)
         speck = long < 2.2 * narrow and len(points) > 0.7 * 4 * np.pi * np.sqrt(long * narrow)
         return not speck and not excuses.in_another_ink(found, row, self._colour())

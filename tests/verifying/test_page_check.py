@@ -282,11 +282,18 @@ def test_a_stamp_that_spoils_every_tile_does_not_make_it_another_page(monkeypatc
     assert checked(pens.stamp(scan, DPI, 3, box=TEXT), seal).result == "marked"
 
 
-def test_a_stamped_label_half_lost_in_a_black_shadow_is_not_another_page(program):
+@pytest.mark.parametrize(
+    "seed, count, wear, result",
+    [
+        (10010, 7, ("stamp", "shadow", "black and white"), "not-assessed"),  # half lost, but not another page
+        (12003, 8, ("signature", "dust", "hole"), "marked"),  # two specks at one letter are no stroke
+    ],
+)
+def test_a_worn_label_is_not_accused(program, seed, count, wear, result):
     program("gs", "ghostscript")
-    *_, trip = trips("genuine", "labels", 10010, 7, read_every=7)
-    assert trip.wear == ("stamp", "shadow", "black and white")
-    assert checked(cv2.imdecode(trip.file, 0), trip.seal, [trip.record]).result == "not-assessed"
+    *_, trip = trips("genuine", "labels", seed, count, read_every=count)
+    assert trip.wear == wear
+    assert checked(cv2.imdecode(trip.file, 0), trip.seal, [trip.record]).result == result
 
 
 def test_letters_that_an_unseen_crease_tore_in_a_black_and_white_scan_are_marked():
