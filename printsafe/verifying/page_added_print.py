@@ -56,7 +56,7 @@ def _is_added_print(differences: Differences, box: Box) -> bool:
     if old[np.minimum(feet + 1, len(new) - 1), np.flatnonzero(columns)].mean() > 0.3:  # cut off level by a rule
         return False
     stems = np.count_nonzero(new[:, 1:] & ~new[:, :-1], axis=1).max(initial=0)
-    level = _level_share(feet, 1) >= _LEVEL_FEET and _level_share(heads, 2) >= _LEVEL_HEADS
+    level = level_share(feet, 1) >= _LEVEL_FEET and level_share(heads, 2) >= _LEVEL_HEADS
     if stems >= _LEAST_STEMS and level and np.median(feet - heads) >= 0.7 * MM:
         return _among_the_text(differences, box) or _in_line(differences, new, part, _NEXT_TO)
     groups = differences.additions
@@ -65,7 +65,7 @@ def _is_added_print(differences: Differences, box: Box) -> bool:
     return _in_line(differences, new, part, _IN_LINE if _among_the_text(differences, box) else _NEXT_TO)
 
 
-def _level_share(rows: np.ndarray, levels: int) -> float:
+def level_share(rows: np.ndarray, levels: int) -> float:
     """The share of a contour that keeps to so many levels, each two pixels deep."""
     counts, held = np.bincount(rows, minlength=2), 0
     for _ in range(levels):

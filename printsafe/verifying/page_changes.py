@@ -11,12 +11,13 @@ from printsafe.files.images import Colour
 from printsafe.frame.layout import Box
 from printsafe.verifying.page_added_print import added_print
 from printsafe.verifying.page_alignment import Alignment
-from printsafe.verifying.page_differences import MM, Differences, joined, within
+from printsafe.verifying.page_differences import MM, Differences, joined, middle, within
 from printsafe.verifying.page_excuses import in_another_ink, in_the_same_picture, on_a_tint
 from printsafe.verifying.page_letters import Letters
 from printsafe.verifying.page_likeness import FAINT
 from printsafe.verifying.page_overlay import BLOCK, around, square
 from printsafe.verifying.page_sites import SLIGHT, Examiner, Site
+from printsafe.verifying.page_words import rewritten_words
 
 _MARK_ON_TEXT, _MARK_ELSEWHERE = 0.7, 5.0  # masses; less shows finer retouching, and more dust
 _SURE_PLACE_MM = 0.9  # how well a site's place must be known; more would accuse print that was merely not found
@@ -39,6 +40,10 @@ class Sorting:
         self.other_fonts = False
         colour, letters = cache(colour), Letters(differences)
         self._judge_text(Examiner(differences, letters, colour, two_level=two_level), letters)
+        if alignment.record.fonts_embedded and not two_level:  # or a printer or a threshold may redraw a word
+            for box in rewritten_words(differences, letters):
+                if self._can_tell(middle(box)):
+                    self._take(box)
         for box in added_print(differences, self._taken):
             if not (self.other_fonts and box.width < 3 * MM) and not in_another_ink(differences, box, colour()):
                 self._take(box)

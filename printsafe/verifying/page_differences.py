@@ -12,7 +12,7 @@ import numpy as np
 from printsafe.frame.layout import Box
 from printsafe.verifying.page_coverage import Coverage
 from printsafe.verifying.page_likeness import FAINT, Likeness
-from printsafe.verifying.page_overlay import Overlay, square
+from printsafe.verifying.page_overlay import Overlay, around, square
 
 MM = 8  # pixels, near enough
 
@@ -77,6 +77,12 @@ class Differences:
         x, y = (self.points[chosen] // MM).T
         sums = np.bincount(y * columns + x, self.mass[chosen], rows * columns).reshape(rows, columns)
         return cv2.boxFilter(sums.astype(np.float32), -1, (3, 3), normalize=False, borderType=cv2.BORDER_CONSTANT)
+
+    def stands_alone(self, box: Box, company: float) -> bool:
+        """Whether the box has less than `company` times its own mass round it."""
+        shape = self.overlay.found.shape
+        own, near = (self.mass[within(self.points, around(box, spare, shape))].sum() for spare in (MM // 2, 7 * MM))
+        return bool(near - own < company * own)
 
     @cached_property
     def additions(self) -> Groups:
@@ -143,6 +149,10 @@ class Differences:
 def within(points: np.ndarray, box: Box) -> np.ndarray:
     x, y = points[:, 0] - box.x, points[:, 1] - box.y
     return (x >= 0) & (x < box.width) & (y >= 0) & (y < box.height)
+
+
+def middle(box: Box) -> np.ndarray:
+    return np.array([box.x + box.width // 2, box.y + box.height // 2])
 
 
 def bounds(points: np.ndarray) -> Box:

@@ -97,21 +97,14 @@ def in_the_same_picture(picture: np.ndarray, grey: np.ndarray, point: np.ndarray
     return bool(cv2.matchTemplate(found, issued, cv2.TM_CCOEFF_NORMED)[0, 0] > 0.75)
 
 
-def has_slipped(
-    differences: Differences, point: np.ndarray, mass: float, *, slight: bool = False, scale: float = 1
-) -> bool:
+def has_slipped(differences: Differences, point: np.ndarray, mass: float, *, slight: bool) -> bool:
     """Whether the issued print is whole, a little way off, as where the paper does not lie flat.
 
-    It takes less to excuse a `slight` addition, which a stroke that has moved by a pixel can give. Large type is
-    reduced by its `scale`, since any part of a large letter has its like nearby.
+    It takes less to excuse a `slight` addition, which a stroke that has moved by a pixel can give.
     """
-    likeness, side = differences.likeness, 2 * BLOCK + 2 * _FURTHEST_SLIP
-    expected, found = (
-        cv2.resize(windows(picture, point[None], round(side * scale))[0], (side, side), interpolation=cv2.INTER_AREA)
-        for picture in (likeness.expected, differences.overlay.found)
-    )
-    left = refit(expected, found, np.full((1, 2), side // 2), likeness.ink, round(_FURTHEST_SLIP / scale))
-    return scale**2 * float(np.maximum(np.abs(left) - FAINT, 0).sum()) < _LEFT_BY_A_SLIP[slight] * mass
+    likeness = differences.likeness
+    left = refit(likeness.expected, differences.overlay.found, point[None], likeness.ink, _FURTHEST_SLIP)
+    return float(np.maximum(np.abs(left) - FAINT, 0).sum()) < _LEFT_BY_A_SLIP[slight] * mass
 
 
 def in_another_ink(differences: Differences, box: Box, rgb: np.ndarray | None) -> bool:

@@ -36,11 +36,10 @@ class Letters:
     def _box(self, piece: int) -> Box:
         return Box(*self._pieces[piece, :4].tolist())
 
-    def tallest_in(self, box: Box) -> int:
-        """The height of the tallest letter that the box touches."""
+    def touched_by(self, box: Box) -> list[Box]:
         corners, sizes = self._pieces[:, :2], self._pieces[:, 2:4]
         touched = ((corners < np.add(box[:2], box[2:])) & (corners + sizes > box[:2])).all(axis=1)
-        return int(sizes[touched, 1].max(initial=0))
+        return [self._box(piece) for piece in np.flatnonzero(touched).tolist()]
 
     def lies_in(self, point: np.ndarray, box: Box) -> bool:
         """Whether the box holds all of the letter at the point."""

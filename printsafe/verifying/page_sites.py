@@ -13,7 +13,7 @@ import numpy as np
 from printsafe.files.images import Colour
 from printsafe.frame.layout import Box
 from printsafe.verifying import page_excuses as excuses
-from printsafe.verifying.page_differences import MM, Differences, within
+from printsafe.verifying.page_differences import MM, Differences, middle, within
 from printsafe.verifying.page_letters import Letters
 from printsafe.verifying.page_likeness import FAINT, windows
 from printsafe.verifying.page_lines import on_a_line, on_straight_edges, under_a_staple
@@ -24,7 +24,6 @@ SLIGHT, _BOTH_WAYS, _ONE_WAY, _PLAINLY_BOTH_WAYS = 0.9, 2.0, 2.5, 4.0
 _REVERSED_WORD = 25  # each way, in white type on a dark ground
 _OVER_NOISE = 2.5
 _CHARACTER = 22  # pixels; the height of a capital in 11-point type
-_LARGEST_SCALE = 4  # times that; more would take a logo or a drawing for one letter
 _UNFADED = 0.75  # of the print beside a loss; less would take glare and rubbing, which fade out gently, for erasure
 _BLACK = 185  # issued ink paler than this may drop out of a scan, or break up in a printer's screen
 
@@ -42,10 +41,6 @@ class Site(NamedTuple):
         return self.lost + self.added
 
 
-def _middle(box: Box) -> np.ndarray:
-    return np.array([box.x + box.width // 2, box.y + box.height // 2])
-
-
 class Examiner:
     """A `two_level` scan has no greys, so that its thin strokes come and go."""
 
@@ -53,17 +48,15 @@ class Examiner:
         self._all, self._letters, self._colour, self._two_level = differences, letters, colour, two_level
 
     def is_change(self, site: Site) -> bool:
-        return self._differs_at(site) or self._is_another_large_letter(site.row)
-
-    def _differs_at(self, site: Site) -> bool:
         found, (point, row, lost, added) = self._all, site
+        cell = point[1] // MM, point[0] // MM
         both_ways = min(lost, added) >= max(0.4, 0.12 * max(lost, added))
         plainly = both_ways and min(lost, added) >= _PLAINLY_BOTH_WAYS * (1 + self._two_level)
         alone = self._stands_alone(row)
         plainly &= alone or min(lost, added) >= 0.25 * max(lost, added)  # a broad pen drags the fit of its neighbours
-        if not plainly and (found.inked_over[point[1] // MM, point[0] // MM] or not self._is_telling(site, both_ways)):
+        if not plainly and (found.inked_over[cell] or not self._is_telling(site, both_ways)):
             return False
-        if self._is_holed_or_crumpled(point, alone=alone):
+        if self._holes[cell] or excuses.is_crumpled(found, point, alone=alone):
             return False
         if (ground := excuses.dark_ground(found, point)) is not None:
             # A pen shows here only where it crosses a letter, and an app's filter hollows the ground out.
@@ -73,7 +66,7 @@ class Examiner:
         if on_straight_edges(found, point):
             return False
         # The edge of one figure may fit the edge of the next, so a character is tried at its middle too.
-        places = [point, _middle(row)] if plainly and alone else [point]
+        places = [point, middle(row)] if plainly and alone else [point]
         slight = lost < SLIGHT and added < 2 * _ONE_WAY
         if all(excuses.has_slipped(found, place, site.mass, slight=slight) for place in places):
             return False
@@ -82,27 +75,6 @@ class Examiner:
         faint = not both_ways or max(row[2:]) > 4 * MM
         word = row if plainly and row.height < 6 * MM else None
         return not (on_a_line(found, point, faint=faint, word=word) or under_a_staple(found, point))
-
-    def _is_another_large_letter(self, row: Box) -> bool:
-        """A site holds only part of a letter in a name or a title, so its row is judged whole, at the type's scale."""
-        found, middle = self._all, _middle(row)
-        scale = min(self._letters.tallest_in(row) / _CHARACTER, _LARGEST_SCALE)
-        if scale < 1.1 or row.height < 0.6 * scale * _CHARACTER or not self._stands_alone(row, scale=scale):
-            return False
-        inside = within(found.points, row)
-        lost, added = (found.mass[inside & side].sum() for side in (~found.added, found.added))
-        if min(lost, added) < max(_PLAINLY_BOTH_WAYS * scale**2, 0.2 * max(lost, added)):
-            return False
-        if self._is_holed_or_crumpled(middle, alone=True) or under_a_staple(found, middle):
-            return False
-        if excuses.dark_ground(found, middle) is not None:
-            return False
-        if added > 1.5 * lost:  # print that has slipped brings no new ink
-            return True
-        return not excuses.has_slipped(found, middle, lost + added, scale=max(scale, max(row[2:]) / _CHARACTER / 1.3))
-
-    def _is_holed_or_crumpled(self, point: np.ndarray, *, alone: bool) -> bool:
-        return self._holes[point[1] // MM, point[0] // MM] or excuses.is_crumpled(self._all, point, alone=alone)
 
     def _is_telling(self, site: Site, both_ways: bool) -> bool:
         """Whether a slight or one-way difference is more than this page's own flaws, and has the shape of print."""
@@ -136,13 +108,9 @@ class Examiner:
     def _holes(self) -> np.ndarray:
         return excuses.holes(self._all)
 
-    def _stands_alone(self, row: Box, company: float = 0.35, scale: float = 1) -> bool:
-        """Whether the difference is of a few characters at most, with no more than `company` times as much round it."""
-        found, shape = self._all, self._all.overlay.found.shape
-        if row.width >= 8 * MM * scale or row.height >= 6 * MM * scale:
-            return False
-        own, near = (found.mass[within(found.points, around(row, spare, shape))].sum() for spare in (MM // 2, 7 * MM))
-        return bool(near - own < company * own)
+    def _stands_alone(self, row: Box, company: float = 0.35) -> bool:
+        """Whether the difference is of a few characters at most, with little round it."""
+        return row.width < 8 * MM and row.height < 6 * MM and self._all.stands_alone(row, company)
 
     def _was_removed(self, site: Site) -> bool:
         """Whether ink has gone without trace, as a whole word or a part of one character, and not by wear."""

@@ -101,8 +101,8 @@ def manual_pdf(seed: int) -> bytes:
     return out.getvalue()
 
 
-def document(kind: str, seed: int) -> Document:
-    """One of `TEMPLATES`, on a full sheet, or a stamped `manual`, `letter`, `table` or `sizes`."""
+def document(kind: str, seed: int, **given: str) -> Document:
+    """One of `TEMPLATES`, on a full sheet with any fields `given`, or a stamped PDF of another `kind`."""
     random, one = np.random.default_rng(seed), _imprint(kind)
     with tempfile.TemporaryDirectory() as folder:
         design: Design
@@ -112,7 +112,7 @@ def document(kind: str, seed: int) -> Document:
                 "name": NAMES[seed % len(NAMES)], "issuer": "Northfield College", "title": "First Aid",
                 "course": "Emergency care", "no": "".join(random.permutation(list("0123456789"))),
             }  # fmt: skip
-            one = Imprint(one.header, one.share, one.cell_dots, None, fields)
+            one = Imprint(one.header, one.share, one.cell_dots, None, fields | given)
         else:
             (own := Path(folder, "own.pdf")).write_bytes(
                 manual_pdf(seed) if kind == "manual" else dense_pdf(kind, seed)

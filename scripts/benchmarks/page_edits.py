@@ -24,6 +24,19 @@ class Character(NamedTuple):
     origin: complex
 
 
+# What a forger who has our template would retype: the field, as issued and as forged.
+RETYPED = [
+    ("name", "Maria Chen", "Mario Chen"), ("name", "Anna Lee", "Anne Lee"), ("name", "John Smith", "Joan Smith"),
+    ("name", "Li Na", "Li Wu"), ("name", "Tom Berg", "Tim Berg"), ("name", "Eva Novak", "Eva Novakova"),
+    ("name", "Daniel Cruz", "Daniela Cruz"), ("name", "Paula Roth", "Paul Roth"), ("grade", "C", "A"),
+    ("grade", "F", "B"), ("grade", "Fail", "Pass"), ("grade", "Pass", "Distinction"), ("grade", "B-", "B+"),
+    ("grade", "49", "94"), ("grade", "9", "90"), ("grade", "38", "88"), ("grade", "2.1", "3.1"), ("grade", "II", "I"),
+    ("date", "14 March 2023", "14 March 2028"), ("date", "1 May 2025", "1 May 2026"), ("course", "Class C", "Class B"),
+    ("course", "Welding Level 1", "Welding Level 4"), ("title", "Level 2", "Level 3"), ("title", "Visitor", "Staff"),
+    ("issuer", "North College", "South College"),
+]  # fmt: skip
+
+
 class Edit(NamedTuple):
     what: str
     points: float

@@ -11,7 +11,7 @@ from compact import devices
 from page_documents import INK_DPI, RENDERERS, SIZES, TEMPLATES, Document, document, inked
 from page_documents import with_letterhead as letterhead
 from page_documents import with_show_through as show_through
-from page_edits import Edit, change_character, characters, move_point
+from page_edits import RETYPED, Edit, change_character, characters, move_point
 
 from printsafe.channel import captures, damage, folds, pens
 from printsafe.channel.drawing import shaded, soft
@@ -95,6 +95,19 @@ def trips(study: str, kind: str, seed: int, count: int, read_every: int = 1) -> 
             wear = [str(random.choice(_INKS)), *random.choice(_OTHER_WEAR, 2, replace=False).tolist()]
         like = read if number % read_every else None
         trip = _trip(issued, kind, sheet, CAPTURES[number % 2], 1000 * seed + number, wear, edits, like)
+        read = trip.seal or read
+        yield trip
+
+
+def retyped_trips(kind: str, seed: int, count: int, read_every: int = 1) -> Iterator[Trip]:
+    """Trips of a template that was drawn again with one field retyped, which `wear` names."""
+    read: Seal | None = None
+    for number, (field, true, false) in enumerate(RETYPED[:count]):
+        issued, forged = (document(kind, seed, **{field: value}) for value in (true, false))
+        own = 1000 * seed + number
+        ink = inked(forged.pdf, RENDERERS[number % 3], devices("feeder", own).printer, own)
+        like = read if number % read_every else None
+        trip = _trip(issued, kind, ink, CAPTURES[(seed + number) % 2], own, [f"{true} to {false}"], [], like)
         read = trip.seal or read
         yield trip
 

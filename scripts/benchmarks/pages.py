@@ -11,7 +11,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 from page_documents import TEMPLATES, document
-from page_trips import CAPTURES, Trip, trips
+from page_trips import CAPTURES, Trip, retyped_trips, trips
 from trials import print_table
 
 from printsafe.reader.seals import read_seals
@@ -26,6 +26,7 @@ STUDIES = {
     "changed": (DENSE * 4 + ("badge", "badge", "certificate"), 20),
     "sizes": (("sizes",) * 4, 10),
     "point": (("table", "letter"), 10),
+    "retyped": (TEMPLATES, 25),
 }
 _TIMED_EVERY = 21
 
@@ -37,7 +38,8 @@ def study_trips(study: str, first: int, read_every: int, cache: Path | None) -> 
         if file and file.exists():
             yield from pickle.loads(file.read_bytes())
             continue
-        made = list(trips(study, kind, seed, count, read_every))
+        make = retyped_trips if study == "retyped" else partial(trips, study)
+        made = list(make(kind, seed, count, read_every))
         if file:
             file.write_bytes(pickle.dumps(made))
         yield from made
@@ -83,6 +85,9 @@ def main() -> None:
             result, missed = check.result if check else "seal unread", False
             if study == "genuine":
                 pages["worn" if trip.wear else "clean", trip.capture][result] += 1
+            elif study == "retyped":
+                pages["forged: a field retyped", trip.capture][result] += 1
+                missed = result != "changed"
             for edit in trip.edits:
                 shown = "marked" if check and touches(check.marks, edit.place) else "unseen"
                 outcome = "changed" if check and touches(check.changes, edit.place) else shown
@@ -92,7 +97,7 @@ def main() -> None:
                 print(trip.seed, trip.kind, trip.capture, result, *trip.wear, *trip.edits, sep=", ", flush=True)
 
     for title, tallies, columns in (
-        ("Genuine pages", pages, (*RESULTS, "seal unread")),
+        ("Pages", pages, (*RESULTS, "seal unread")),
         ("One edit, shown as", edits, ("changed", "marked", "unseen")),
     ):
         rows = [[*key, *(tally[name] for name in columns)] for key, tally in sorted(tallies.items())]

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 import pypdfium2
 import pytest
-from page_trips import trips
+from page_trips import handwriting, trips
 from reportlab.graphics.barcode.code128 import Code128
 from reportlab.lib.units import mm
 from reportlab.pdfbase.pdfmetrics import registerFont
@@ -183,9 +183,11 @@ def test_each_changed_figure_of_a_sum_does_not_excuse_the_next(seed, amount):
         ("Vera", 10, "by hook", "by hqok"),
         ("Garamond", 14, "786451", "686451"),
         ("Vera", 26, "Maria", "Marba"),
+        ("Vera", 10, "Pass", "Distinction"),
+        ("Garamond", 36, "Maria", "Mario"),
     ],
 )
-def test_one_changed_character_is_caught_in_type_of_any_size(font, size, issued, forged):
+def test_a_changed_word_is_caught_in_type_of_any_size(font, size, issued, forged):
     lines = LINES | {"paid": (14, 66, size, issued)}
     record = record_page(pdf(font, lines), 1, None, SEAL)
     assert checked(*printed(pdf(font, lines, paid=forged)), [record]).result == "changed"
@@ -320,6 +322,12 @@ def test_a_bright_streak_that_takes_a_stem_away_is_marked():
 
 def test_a_fibre_in_line_with_the_text_is_no_added_letter():
     assert checked(*drawn([(55, 45.75), (55, 47.95)], (0.1,) * 3, width=2)).result == "marked"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_handwriting_that_runs_on_from_a_word_is_no_longer_word(seed):
+    scan, seal = genuine()
+    assert checked(handwriting(scan, DPI, seed, box=Box(390, 560, 300, 40)), seal).result == "marked"
 
 
 def test_a_letterhead_is_a_mark():
