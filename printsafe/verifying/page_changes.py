@@ -12,7 +12,7 @@ from printsafe.frame.layout import Box
 from printsafe.verifying.page_added_print import added_print
 from printsafe.verifying.page_alignment import Alignment
 from printsafe.verifying.page_differences import MM, Differences, joined, middle, within
-from printsafe.verifying.page_excuses import in_another_ink, in_the_same_picture, on_a_tint
+from printsafe.verifying.page_excuses import Holes, in_another_ink, in_the_same_picture, on_a_tint
 from printsafe.verifying.page_letters import Letters
 from printsafe.verifying.page_likeness import FAINT
 from printsafe.verifying.page_overlay import BLOCK, around, square
@@ -38,10 +38,10 @@ class Sorting:
         self._taken = np.zeros(len(differences.points), bool)
         self.changes: list[Box] = []
         self.other_fonts = False
-        colour, letters = cache(colour), Letters(differences)
-        self._judge_text(Examiner(differences, letters, colour, two_level=two_level), letters)
+        colour, letters, holes = cache(colour), Letters(differences), Holes(differences)
+        self._judge_text(Examiner(differences, letters, holes, colour, two_level=two_level), letters)
         if alignment.record.fonts_embedded and not two_level:  # or a printer or a threshold may redraw a word
-            for box in rewritten_words(differences, letters):
+            for box in rewritten_words(differences, letters, holes):
                 if self._can_tell(middle(box)):
                     self._take(box)
         for box in added_print(differences, self._taken):

@@ -1,5 +1,7 @@
 """Innocent causes of a difference in the text: holes, light, tints, paper that is not flat, and coloured ink."""
 
+from functools import cached_property
+
 import cv2
 import numpy as np
 
@@ -19,7 +21,21 @@ _LEFT_BY_A_SLIP = (0.2, 0.65)  # of the mass; more would excuse a changed letter
 _TINGE = 0.16  # the difference in hue between two inks; less would take the fringes of a cheap lens for a blue pen
 
 
-def holes(differences: Differences) -> np.ndarray:
+class Holes:
+    """Says whether a point is `in` a punched hole. They are sought once, and only if it is asked."""
+
+    def __init__(self, differences: Differences) -> None:
+        self._differences = differences
+
+    def __contains__(self, point: np.ndarray) -> bool:
+        return bool(self._mask[point[1] // MM, point[0] // MM])
+
+    @cached_property
+    def _mask(self) -> np.ndarray:
+        return _holes(self._differences)
+
+
+def _holes(differences: Differences) -> np.ndarray:
     """The square millimetres of each punched hole: the arc of its shadow, with nothing inside."""
     groups, found = differences.additions, differences.overlay.found
     mask = np.zeros([side // MM for side in found.shape], np.uint8)

@@ -4,7 +4,6 @@ Wear takes ink away, and pens add it; only other print does both within one char
 ways is a change unless something explains it, and one that goes one way must also be crisp and stand alone.
 """
 
-from functools import cached_property
 from typing import NamedTuple
 
 import cv2
@@ -44,8 +43,11 @@ class Site(NamedTuple):
 class Examiner:
     """A `two_level` scan has no greys, so that its thin strokes come and go."""
 
-    def __init__(self, differences: Differences, letters: Letters, colour: Colour, *, two_level: bool) -> None:
-        self._all, self._letters, self._colour, self._two_level = differences, letters, colour, two_level
+    def __init__(
+        self, differences: Differences, letters: Letters, holes: excuses.Holes, colour: Colour, *, two_level: bool
+    ) -> None:
+        self._all, self._letters, self._holes = differences, letters, holes
+        self._colour, self._two_level = colour, two_level
 
     def is_change(self, site: Site) -> bool:
         found, (point, row, lost, added) = self._all, site
@@ -56,7 +58,7 @@ class Examiner:
         plainly &= alone or min(lost, added) >= 0.25 * max(lost, added)  # a broad pen drags the fit of its neighbours
         if not plainly and (found.inked_over[cell] or not self._is_telling(site, both_ways)):
             return False
-        if self._holes[cell] or excuses.is_crumpled(found, point, alone=alone):
+        if point in self._holes or excuses.is_crumpled(found, point, alone=alone):
             return False
         if (ground := excuses.dark_ground(found, point)) is not None:
             # A pen shows here only where it crosses a letter, and an app's filter hollows the ground out.
@@ -103,10 +105,6 @@ class Examiner:
             and self._letters.is_now_another(point, row)
             and (lost > added or not excuses.in_another_ink(found, row, self._colour()))
         )
-
-    @cached_property
-    def _holes(self) -> np.ndarray:
-        return excuses.holes(self._all)
 
     def _stands_alone(self, row: Box, company: float = 0.35) -> bool:
         """Whether the difference is of a few characters at most, with little round it."""

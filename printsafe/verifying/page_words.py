@@ -25,10 +25,11 @@ _TONES = (0.75, 1.35)  # of the issued type's darkness
 _FURTHEST_MOVE = 20  # pixels
 
 
-def rewritten_words(differences: Differences, letters: Letters) -> list[Box]:
+def rewritten_words(differences: Differences, letters: Letters, holes: excuses.Holes) -> list[Box]:
     # The parts of a large letter lie further apart than a small word does from the line above it.
     rows = dict.fromkeys(row for down in (0, MM) for row in _rows(differences, down))
-    return [row for row in rows if _is_rewritten(differences, row, letters.touched_by(row))]
+    alone = (row for row in rows if differences.stands_alone(row, _COMPANY))
+    return [row for row in alone if _is_rewritten(differences, row, letters.touched_by(row), holes)]
 
 
 def _rows(differences: Differences, down: int) -> list[Box]:
@@ -40,13 +41,13 @@ def _rows(differences: Differences, down: int) -> list[Box]:
     return [rows.box(label) for label in np.argsort(-both_ways)[:_MOST_ROWS] if both_ways[label] > _LEAST_MASS]
 
 
-def _is_rewritten(differences: Differences, row: Box, letters: list[Box]) -> bool:
+def _is_rewritten(differences: Differences, row: Box, letters: list[Box], holes: excuses.Holes) -> bool:
     height = max((letter.height for letter in letters), default=0)
     if not _HEIGHTS[0] < height < _HEIGHTS[1] or row.height < height / 2:
         return False
     line = joined(letters)
     overhang = max(line.y - row.y, row.y + row.height - line.y - line.height)
-    if line.height > 1.6 * height or overhang > _OVERHANG * height or not differences.stands_alone(row, _COMPANY):
+    if line.height > 1.6 * height or overhang > _OVERHANG * height:
         return False
     box = around(joined([row, line._replace(x=row.x, width=1)]), 2, differences.overlay.found.shape)
     gone, new = _exchanged(differences, box)
@@ -54,12 +55,12 @@ def _is_rewritten(differences: Differences, row: Box, letters: list[Box]) -> boo
         return False
     if new > 4 * gone and not _stands_level(differences.overlay.found[box.slices]):
         return False
-    x, y = point = middle(row)
+    point = middle(row)
     punched = row.width < 14 * MM and (height < 4 * MM or new < 0.6 * gone)  # a large o is like a rim, but heavier
-    if punched and excuses.holes(differences)[y // MM, x // MM]:
+    if punched and point in holes:
         return False
     along = np.linspace(row.x, row.x + row.width, row.width // (8 * MM) + 3, dtype=int)[1:-1]
-    if any(excuses.is_crumpled(differences, np.array([step, y]), alone=True) for step in along):
+    if any(excuses.is_crumpled(differences, np.array([x, point[1]]), alone=True) for x in along):
         return False
     return not under_a_staple(differences, point) and excuses.dark_ground(differences, point) is None
 
