@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from printsafe.channel.drawing import aim, millimetres, shaded
+from printsafe.channel.drawing import aim, millimetres, scatter, shaded
 from printsafe.channel.noise import Waves, stream
 from printsafe.channel.view import View
 from printsafe.frame.layout import Box
@@ -24,7 +24,7 @@ def streaks(scan: np.ndarray, dpi: float, seed: int, *, width_mm: float = 0.3, b
 def hard_shadow(scan: np.ndarray, dpi: float, seed: int, *, depth: float = 0.5, box: Box | None = None) -> np.ndarray:
     """The sharp shadow of a hand or a phone across the box, which takes `depth` of the grey level."""
     rng, (middle, size) = stream(seed, "shadow"), aim(scan, box)
-    x, y = millimetres(scan, dpi, middle + complex(*rng.uniform(-0.3, 0.3, 2) * [size.real, size.imag]))
+    x, y = millimetres(scan, dpi, middle + scatter(rng, size, 0.3))
     place = (x + 1j * y) * complex(np.exp(2j * np.pi * rng.random()))
     past_edge = place.real + 2 * Waves.draw(rng, 25, 90, count=2).along(place.imag)
     return shaded(scan, 1 - depth * (1 + np.tanh(past_edge / rng.uniform(0.2, 1.2))) / 2)
@@ -33,7 +33,7 @@ def hard_shadow(scan: np.ndarray, dpi: float, seed: int, *, depth: float = 0.5, 
 def glare(scan: np.ndarray, dpi: float, seed: int, *, strength: float = 0.8, box: Box | None = None) -> np.ndarray:
     """A lamp's reflection 8 to 20 mm wide, whose middle adds `strength` times the light of bare paper."""
     rng, (middle, size) = stream(seed, "glare"), aim(scan, box)
-    x, y = millimetres(scan, dpi, middle + complex(*rng.uniform(-0.3, 0.3, 2) * [size.real, size.imag]))
+    x, y = millimetres(scan, dpi, middle + scatter(rng, size, 0.3))
     wide, tall = rng.uniform(4, 10, 2).tolist()
     paper = float(np.percentile(scan[(box or Box(0, 0, scan.shape[1], len(scan))).slices], 95)) / 255
     added = strength * paper**2.2 * np.exp(-np.minimum((x / wide) ** 2 + (y / tall) ** 2, 30))

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from printsafe.channel.drawing import aim, bleached, grain, millimetres, shaded, soft, stroke
+from printsafe.channel.drawing import aim, bleached, grain, millimetres, scatter, shaded, soft, stroke
 from printsafe.channel.noise import Waves, stream
 from printsafe.frame.layout import Box
 
@@ -17,7 +17,7 @@ def stain(
 ) -> np.ndarray:
     """A dried drop that takes `depth` of the grey level, and more at its rim."""
     rng, (middle, size) = stream(seed, "stain"), aim(scan, box)
-    x, y = millimetres(scan, dpi, middle + complex(*rng.uniform(-0.2, 0.2, 2) * [size.real, size.imag]))
+    x, y = millimetres(scan, dpi, middle + scatter(rng, size, 0.2))
     radius = max(diameter_mm / 2, 1e-3)
     inside = radius * (1 + 0.08 * Waves.draw(rng, radius, 3 * radius, count=4)(x, y)) - np.hypot(x, y)
     rim = np.exp(-np.maximum(inside, 0) / 0.4)
@@ -57,7 +57,7 @@ def tinted_paper(scan: np.ndarray, dpi: float, seed: int, *, depth: float = 0.3)
 def rubbing(scan: np.ndarray, dpi: float, seed: int, *, depth: float = 0.5, box: Box | None = None) -> np.ndarray:
     """A scuff some 15 mm long that takes `depth` of the toner at its middle, in flakes, and smears some beside it."""
     rng, (middle, size) = stream(seed, "rubbing"), aim(scan, box)
-    x, y = millimetres(scan, dpi, middle + complex(*rng.uniform(-0.3, 0.3, 2) * [size.real, size.imag]))
+    x, y = millimetres(scan, dpi, middle + scatter(rng, size, 0.3))
     turn = rng.uniform(0, np.pi)
     along, across = x * float(np.cos(turn)) + y * float(np.sin(turn)), y * float(np.cos(turn)) - x * float(np.sin(turn))
     reach = np.exp(-np.minimum((along / rng.uniform(6, 11)) ** 4 + (across / rng.uniform(3, 6)) ** 2, 30))
@@ -82,7 +82,7 @@ def staples(scan: np.ndarray, dpi: float, seed: int, *, count: int = 1, box: Box
     rng, (middle, size) = stream(seed, "staples"), aim(scan, box)
     length, width = _STAPLE_MM
     for _ in range(count):
-        centre = middle + complex(*rng.uniform(-0.45, 0.45, 2) * [size.real, size.imag])
+        centre = middle + scatter(rng, size, 0.45)
         step = np.exp(1j * rng.uniform(0, np.pi)) * dpi / 25.4
         ends = centre + step * np.array([-length / 2, length / 2])
         wire = stroke(scan, dpi, [ends], width)

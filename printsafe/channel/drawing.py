@@ -16,6 +16,11 @@ def aim(scan: np.ndarray, box: Box | None) -> tuple[complex, complex]:
     return complex(x + width / 2, y + height / 2), complex(width, height)
 
 
+def scatter(rng: np.random.Generator, size: complex, reach: float) -> complex:
+    """A random step of up to `reach` times the width and the height in `size`, either way."""
+    return complex(*rng.uniform(-reach, reach, 2) * [size.real, size.imag])
+
+
 def millimetres(scan: np.ndarray, dpi: float, origin: complex) -> tuple[np.ndarray, np.ndarray]:
     """A row of x and a column of y, measured from a pixel."""
     x, y = np.arange(scan.shape[1]) - origin.real, np.arange(scan.shape[0])[:, None] - origin.imag

@@ -5,7 +5,7 @@ import math
 import cv2
 import numpy as np
 
-from printsafe.channel.drawing import aim, bleached, grain, millimetres, shaded
+from printsafe.channel.drawing import aim, bleached, grain, millimetres, scatter, shaded
 from printsafe.channel.noise import Waves, stream
 from printsafe.frame.layout import Box
 
@@ -66,7 +66,7 @@ def crumple(scan: np.ndarray, dpi: float, seed: int, *, angle: float = 10, box: 
     x, y = x[::_COARSE], y[::_COARSE]
     height, edges = np.zeros((2, len(y), len(x)), np.float32)
     for _ in range(round(span.real * span.imag / 90)):
-        through = complex(*rng.uniform(-0.5, 0.5, 2) * [span.real, span.imag])
+        through = scatter(rng, span, 0.5)
         place = (x + 1j * y - through) * complex(np.exp(1j * rng.uniform(0, np.pi)))
         near = np.exp(-np.minimum((place.real / rng.uniform(5, 14)) ** 2, 30))
         height += rng.normal() * near * np.exp(-np.abs(place.imag) / rng.uniform(2.5, 6))
@@ -86,7 +86,7 @@ def _line(
     """A line through the box, level or upright by turns: its normal, and each pixel's mm across and along it."""
     middle, size = aim(scan, box)
     normal = complex(np.exp(1j * (number * np.pi / 2 + np.pi / 2 + rng.uniform(-0.06, 0.06))))
-    x, y = millimetres(scan, dpi, middle + complex(*rng.uniform(-0.3, 0.3, 2) * [size.real, size.imag]))
+    x, y = millimetres(scan, dpi, middle + scatter(rng, size, 0.3))
     return normal, x * normal.real + y * normal.imag, x * normal.imag - y * normal.real
 
 

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from printsafe.channel.drawing import aim, grain, shaded, soft, stroke
+from printsafe.channel.drawing import aim, grain, scatter, shaded, soft, stroke
 from printsafe.channel.noise import Waves, stream
 from printsafe.frame.layout import Box
 
@@ -37,7 +37,7 @@ def signature(scan: np.ndarray, dpi: float, seed: int, *, width_mm: float = 0.4,
     phase = 2 * np.pi * rng.uniform(5, 9) * time + Waves.draw(rng, 0.15, 0.6, count=3).along(time)
     height = rng.uniform(2, 4.5) * (1 + 0.45 * Waves.draw(rng, 0.1, 0.5, count=3).along(time))
     line = rng.uniform(30, 55) * time + height * (0.55 * np.cos(phase) + 1j * np.sin(phase))
-    centre = middle + complex(*rng.uniform(-0.35, 0.35, 2) * [size.real, size.imag])
+    centre = middle + scatter(rng, size, 0.35)
     mask = stroke(scan, dpi, [centre + line * np.exp(1j * rng.uniform(-0.5, 0.5)) * dpi / 25.4], width_mm)
     return _inked(scan, mask * np.clip(0.95 + 0.1 * grain(rng, scan, dpi, 2), 0, 1), _any_ink(rng))
 
@@ -53,7 +53,7 @@ def stamp(scan: np.ndarray, dpi: float, seed: int, *, strength: float = 0.8, box
         (width, height), _ = cv2.getTextSize(words, cv2.FONT_HERSHEY_SIMPLEX, radius / 130, 6)
         corner = centre - width // 2, centre + height // 2 + row * radius * 2 // 5
         cv2.putText(face, words, corner, cv2.FONT_HERSHEY_SIMPLEX, radius / 130, (255,), 6)
-    place = middle + complex(*rng.uniform(-0.5, 0.5, 2) * [size.real, size.imag])
+    place = middle + scatter(rng, size, 0.5)
     move = cv2.getRotationMatrix2D((centre, centre), rng.uniform(-40, 40), dpi / 25.4 / unit)
     move[:, 2] += np.array([place.real, place.imag]) - centre
     mask = soft(cv2.warpAffine(face, move, (scan.shape[1], scan.shape[0])), dpi)
