@@ -49,6 +49,17 @@ class PdfFile:
 
 
 @contextmanager
+def bitmap_over(pixels: np.ndarray) -> Iterator[Any]:
+    """A bitmap through which pdfium draws straight into these pixels, of one channel or three."""
+    form = raw.FPDFBitmap_BGR if pixels.ndim == 3 else raw.FPDFBitmap_Gray
+    bitmap = raw.FPDFBitmap_CreateEx(pixels.shape[1], len(pixels), form, pixels.ctypes.data, pixels.strides[0])
+    try:
+        yield bitmap
+    finally:
+        raw.FPDFBitmap_Destroy(bitmap)
+
+
+@contextmanager
 def open_pdf(path: StrPath) -> Iterator[PdfFile]:
     try:
         with open(path, "rb") as file:

@@ -13,7 +13,7 @@ import pypdfium2.raw as raw
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath
 from printsafe.files.decoding import PageReader, Raster, check_size, damaged, lost_page
-from printsafe.files.pdf_file import PdfFile, open_pdf
+from printsafe.files.pdf_file import PdfFile, bitmap_over, open_pdf
 from printsafe.files.pdf_grid import Grid, native_grid, printer_grid, seal_dpi, snap
 from printsafe.files.pdf_images import whole_layer
 from printsafe.files.pdf_layers import Layer, as_six, find_layers, has_drawing, mask_layers
@@ -93,15 +93,11 @@ def _whole_layers(pdf: PdfFile, index: int, page: Any) -> list[Layer]:
 def _paint(path: StrPath, page: Any, grid: Grid, colour: bool = False) -> np.ndarray:
     check_size(path, grid.width, grid.height)
     pixels = np.full((grid.height, grid.width, 3) if colour else (grid.height, grid.width), 255, np.uint8)
-    form = raw.FPDFBitmap_BGR if colour else raw.FPDFBitmap_Gray
     flags = raw.FPDF_ANNOT | (raw.FPDF_REVERSE_BYTE_ORDER if colour else 0)
     matrix = raw.FS_MATRIX(*as_six(grid.from_sheet))
     step = max(1, _BAND_PIXELS // grid.width)
-    bitmap = raw.FPDFBitmap_CreateEx(grid.width, grid.height, form, pixels.ctypes.data, pixels.strides[0])
-    try:
+    with bitmap_over(pixels) as bitmap:
         for top in range(0, grid.height, step):
             clip = raw.FS_RECTF(0, top, grid.width, min(top + step, grid.height))
             raw.FPDF_RenderPageBitmapWithMatrix(bitmap, page, matrix, clip, flags)
-    finally:
-        raw.FPDFBitmap_Destroy(bitmap)
     return pixels

@@ -11,6 +11,7 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
 from printsafe.files.decoding import quietly
+from printsafe.files.pdf_file import bitmap_over
 from printsafe.records.page_record import GREY_STEP, LEAST_SIDE, MOST_PIXELS, MOST_SIDE, PageRecord, Rectangle, lies_on
 
 _DPI = 200  # finer would make larger records and slower checks, and show little more than a 300 dpi scan does
@@ -55,12 +56,9 @@ def _draw(sheet: Any, area: Rectangle, dpi: float) -> np.ndarray:
         fine = np.full((_FINER * min(_BAND_ROWS, height - top), _FINER * width), 255, np.uint8)
         left, above = (length * 72 / 25.4 * scale for length in area[:2])
         matrix = raw.FS_MATRIX(scale, 0, 0, scale, -left, -above - _FINER * top)
-        bitmap = raw.FPDFBitmap_CreateEx(*fine.shape[::-1], raw.FPDFBitmap_Gray, fine.ctypes.data, fine.strides[0])
-        try:
+        with bitmap_over(fine) as bitmap:
             clip = raw.FS_RECTF(0, 0, *fine.shape[::-1])
             raw.FPDF_RenderPageBitmapWithMatrix(bitmap, sheet, matrix, clip, raw.FPDF_ANNOT | raw.FPDF_PRINTING)
-        finally:
-            raw.FPDFBitmap_Destroy(bitmap)
         bands.append(cv2.resize(fine, (width, len(fine) // _FINER), interpolation=cv2.INTER_AREA))
     return cv2.LUT(np.vstack(bands), _GREYS)
 

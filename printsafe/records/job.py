@@ -15,7 +15,7 @@ from msgspec import Meta
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, new_folder, write_error
 from printsafe.files.images import encode_png, load_bitmap
-from printsafe.files.records import load_record, read_error
+from printsafe.files.records import load_record, read_bytes
 from printsafe.frame.patch import patch_dots
 from printsafe.limits import MAX_RECORD_BYTES
 from printsafe.records.issued import Issued
@@ -48,10 +48,7 @@ def load_job_pages(folder: StrPath) -> list[bytes]:
     folder, job = _open(folder)
     if job.page_sha256 is None:
         return []
-    try:
-        page = (folder / _PAGE_FILE).read_bytes()
-    except OSError as error:
-        raise read_error(folder / _PAGE_FILE, error) from error
+    page = read_bytes(folder / _PAGE_FILE)
     if hashlib.sha256(page).hexdigest() != job.page_sha256:
         raise InputError(f"{folder / _PAGE_FILE}: not the page that job.json describes; restore the job from a copy")
     return [page]
