@@ -161,6 +161,15 @@ def tile_means(values: np.ndarray) -> np.ndarray:
     return values[: rows * side, : columns * side].reshape(rows, side, columns, side).mean(axis=(1, 3)).ravel()
 
 
+def run_script(main: Callable[[], None]) -> None:
+    """Bad input gets one line, and no traceback."""
+    try:
+        main()
+    except PrintsafeError as error:
+        print(error, file=sys.stderr)
+        sys.exit(error.exit_code)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("covers", type=Path)
@@ -177,8 +186,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except PrintsafeError as error:
-        print(error, file=sys.stderr)
-        sys.exit(error.exit_code)
+    run_script(main)

@@ -15,10 +15,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from embedding import load_inputs
+from embedding import load_inputs, run_script
 from matplotlib.figure import Figure
 
-from printsafe.errors import PrintsafeError
 from printsafe.files.atomic import write_bytes, write_text
 from printsafe.halftone.embed import embed
 from printsafe.halftone.quality import nt_psnr, pooled, psnr, sse
@@ -167,8 +166,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except PrintsafeError as error:
-        print(error, file=sys.stderr)
-        sys.exit(error.exit_code)
+    run_script(main)
