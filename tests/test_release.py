@@ -1,6 +1,7 @@
 """The two promises: programs written against a release keep working, and so does what it stored."""
 
 import json
+import shlex
 import shutil
 
 import numpy as np
@@ -11,13 +12,30 @@ from printsafe.records.register import Register
 from tests import surface
 from tests.documents import FROZEN, render, save_picture
 
-RELEASED = json.loads((FROZEN / "surface-v1.json").read_text(encoding="utf-8"))
+RELEASES = {path.stem: json.loads(path.read_text(encoding="utf-8")) for path in sorted(FROZEN.glob("surface-*.json"))}
 MAY_CHANGE_DEFAULTS = {"issue", "stress"}  # the look of new documents, and the list of sweeps
+RERUNS = {
+    "signed-batch-v2": "--sign office.key --key No --expires Expires --field 'title=Certificate of Training'",
+    "stamped-batch-v2": "--stamp terms.pdf --page 3 --key No",
+}
 
 
-@pytest.mark.parametrize("name", RELEASED["names"])
-def test_no_name_parameter_or_field_is_lost(name):
-    then, now = RELEASED["names"][name], surface.names()[name]
+def released(part):
+    """Each release's entries of one part of the surface, as parameters `name` and `then`."""
+    cases = {
+        f"{release}-{name}": (name, then) for release in RELEASES for name, then in RELEASES[release][part].items()
+    }
+    return pytest.mark.parametrize(("name", "then"), cases.values(), ids=cases)
+
+
+@pytest.fixture(scope="module")
+def today():
+    return {"names": surface.names(), "commands": surface.commands()}
+
+
+@released("names")
+def test_no_name_parameter_or_field_is_lost(name, then, today):
+    now = today["names"][name]
     assert now.get("exit_code") == then.get("exit_code")
     for kind in ("bases", "members"):
         assert set(then.get(kind, ())) <= set(now.get(kind, ()))
@@ -31,9 +49,9 @@ def test_no_name_parameter_or_field_is_lost(name):
             assert new[key]["default"] == one["default"] or name in MAY_CHANGE_DEFAULTS, key
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_no_command_or_flag_is_lost(command):
-    then, now = RELEASED["commands"][command], surface.commands()[command]
+@released("commands")
+def test_no_command_or_flag_is_lost(name, then, today):
+    now = today["commands"][name]
     assert not [flag for flag, usage in now["flags"].items() if usage["required"] and flag not in then["flags"]]
     pairs = [(usage, now["flags"][flag]) for flag, usage in then["flags"].items()]
     for old, new in [*pairs, *zip(then["positionals"], now["positionals"], strict=True)]:
@@ -44,7 +62,7 @@ def test_no_command_or_flag_is_lost(command):
 
 def test_no_json_key_or_exit_status_is_lost(tmp_path, on_threads):
     now = surface.session(tmp_path)
-    for line, then in RELEASED["session"].items():
+    for line, then in (entry for release in RELEASES.values() for entry in release["session"].items()):
         assert now[line]["status"] == then["status"], line
         assert set(then["keys"]) <= set(now[line]["keys"]), line
 
@@ -65,3 +83,18 @@ def test_a_released_batch_issues_nothing_new_and_draws_its_lost_pdfs_again(tmp_p
         [found] = printsafe.read(page).shares
         assert found.id == entry.id and np.array_equal(found.cells, share)
     assert printsafe.issue("people.csv", "office.db", "documents").written == 0
+
+
+@pytest.mark.parametrize("batch", RERUNS)
+def test_a_released_batch_still_matches_and_issues_nothing_new(batch, tmp_path, monkeypatch, cli, on_threads):
+    shutil.copytree(FROZEN / batch, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    ids = [entry.id for entry in printsafe.list_register("office.db")]
+
+    options = shlex.split(RERUNS[batch])
+    status, out, _ = cli("issue", "people.csv", "--register", "office.db", "-o", "documents", *options, "--json")
+    counts = json.loads(out)
+    assert (status, counts["issued"], counts["already_issued"], counts["written"]) == (0, 0, 2, 2)
+    assert [entry.id for entry in printsafe.list_register("office.db")] == ids
+    [result] = printsafe.verify(max(tmp_path.glob("scan*.jpg")), register="office.db")
+    assert (result.id, result.verdict, result.page_check) == (ids[0], "match", "same")
