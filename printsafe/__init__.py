@@ -24,8 +24,8 @@ _EXPORTS = {
     "api.simulate": ["Simulated", "simulate"],
     "api.stress": ["ScoredScans", "Stressed", "stress", "stress_scans"],
     "api.verify": ["verify"],
-    "issuing.batch_columns": ["ColumnUse"],
-    "issuing.batch_outcome": ["RowFate"],
+    "issuing.batch.columns": ["ColumnUse"],
+    "issuing.batch.outcome": ["RowFate"],
     "records.register": ["RegisterEntry"],
     "verifying.verification": ["Area", "PageArea", "Verification", "WornArea", "exit_status"],
     "characterise.fit": ["CellSize"],
@@ -65,8 +65,8 @@ if TYPE_CHECKING:
     from printsafe.halftone.expectation import expected_contrast, expected_picture
     from printsafe.halftone.quality import eye_psnr, leak, nt_psnr, psnr, sse
     from printsafe.halftone.scores import cb_cdr, cdr, decode
-    from printsafe.issuing.batch_columns import ColumnUse
-    from printsafe.issuing.batch_outcome import RowFate
+    from printsafe.issuing.batch.columns import ColumnUse
+    from printsafe.issuing.batch.outcome import RowFate
     from printsafe.records.register import RegisterEntry
     from printsafe.verifying.verification import Area, PageArea, Verification, WornArea, exit_status
     from printsafe.web.server import Server, serve

@@ -10,7 +10,7 @@ import pypdfium2
 from PIL import Image
 
 from printsafe.frame.header import plan_header
-from printsafe.page.design import Imprint
+from printsafe.typesetting.design import Imprint
 
 PHOTO = Path(str(resources.files("printsafe.assets") / "astronaut.png"))
 FROZEN = Path(__file__).parent / "frozen"

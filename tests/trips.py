@@ -9,7 +9,7 @@ from trials import issue_seal, load_cover, sheet
 from printsafe.channel.profile import load_profile, vary
 from printsafe.channel.trip import trip
 from printsafe.reader.seals import read_seals
-from printsafe.verifying.verdict import judge
+from printsafe.verifying.seal.verdict import judge
 from tests.documents import PHOTO
 
 NEAR_PHONE = {"dpi": 600, "blur_um": 52}  # a small phone, which focuses near enough for the finest cells

@@ -8,23 +8,23 @@ from pathlib import Path
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath
 from printsafe.files.images import encode_png, load_picture
-from printsafe.files.spreadsheets import field_name
+from printsafe.files.tables.spreadsheets import field_name
 from printsafe.halftone import scores
-from printsafe.issuing.composing import Subject, compose
-from printsafe.issuing.grain import require_grain
 from printsafe.issuing.recipe import plan_recipe
-from printsafe.issuing.sealing import imprint, make_seal, new_secret
-from printsafe.issuing.signature import fields_to_sign, signed, unsigned_warnings
-from printsafe.issuing.sizing import choose_design
-from printsafe.page.design import Design, seal_size
-from printsafe.page.fonts import tidy_text
-from printsafe.page.paper import to_mm
-from printsafe.page.sheet import Sheet, open_sheet
+from printsafe.issuing.seal.composing import Subject, compose
+from printsafe.issuing.seal.grain import require_grain
+from printsafe.issuing.seal.sealing import imprint, make_seal, new_secret
+from printsafe.issuing.seal.signature import fields_to_sign, signed, unsigned_warnings
+from printsafe.issuing.seal.sizing import choose_design
 from printsafe.records.issued import Issued
 from printsafe.records.job import require_free, save_job
 from printsafe.records.key_file import Passphrase, key_warnings
 from printsafe.records.page_record import pack_page
 from printsafe.report.preview import preview
+from printsafe.typesetting.design import Design, seal_size
+from printsafe.typesetting.fonts import tidy_text
+from printsafe.typesetting.paper import to_mm
+from printsafe.typesetting.sheet import Sheet, open_sheet
 
 
 class _Unchosen(str):

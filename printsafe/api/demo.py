@@ -14,11 +14,11 @@ from printsafe.assets import SAMPLE_PHOTO
 from printsafe.files.atomic import StrPath, write_bytes
 from printsafe.files.images import load_picture, write_image
 from printsafe.halftone.embed import embed
-from printsafe.issuing.sealing import imprint, new_secret
-from printsafe.page.sheet import open_sheet
+from printsafe.issuing.seal.sealing import imprint, new_secret
 from printsafe.progress import Progress
 from printsafe.records.job import load_job
 from printsafe.report.preview import arrange_panels
+from printsafe.typesetting.sheet import open_sheet
 from printsafe.verifying.verification import Verification
 
 _FIELDS = {

@@ -196,7 +196,7 @@ def print_pdf(pdf: StrPath | Iterable[StrPath], *, printer: str | None = None) -
 
 
 def _check_documents(paths: list[StrPath]) -> list[_Document]:
-    from printsafe.files.pdf_pages import page_facts
+    from printsafe.files.pdf.pages import page_facts
 
     if not paths:
         raise InputError("nothing to print; give one PDF or more")

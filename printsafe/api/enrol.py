@@ -10,8 +10,8 @@ from printsafe.files.atomic import StrPath, refuse_overwrite
 from printsafe.files.folders import scan_files
 from printsafe.progress import Progress
 from printsafe.records.baseline import LEAST_SCANS, learn_baseline, save_baseline
-from printsafe.verifying.copy_check import measure_patch
 from printsafe.verifying.inspection import Finding, Rules, inspect_file
+from printsafe.verifying.seal.copy_check import measure_patch
 from printsafe.verifying.sources import Source
 
 

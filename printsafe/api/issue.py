@@ -12,25 +12,25 @@ from pathlib import Path
 from typing import Any
 
 from printsafe.errors import InputError
-from printsafe.files.atomic import StrPath, refuse_overwrite
-from printsafe.files.records import shipped_names
-from printsafe.files.spreadsheets import open_spreadsheet
-from printsafe.issuing.batch import Batch
-from printsafe.issuing.batch_columns import ColumnOptions, ColumnUse, describe_columns, plan_columns
-from printsafe.issuing.batch_expiry import expiry_hints, plan_expiry
-from printsafe.issuing.batch_fates import Fates
-from printsafe.issuing.batch_outcome import RowFate, require_none_refused, row_fates, row_warnings
-from printsafe.issuing.batch_rows import Roll, file_digest
-from printsafe.issuing.batch_tasks import Workshop
+from printsafe.files.atomic import StrPath, refuse_overwrite, require_writable
+from printsafe.files.tables.spreadsheets import open_spreadsheet
+from printsafe.files.versioned import shipped_names
+from printsafe.issuing.batch.columns import ColumnOptions, ColumnUse, describe_columns, plan_columns
+from printsafe.issuing.batch.expiry import expiry_hints, plan_expiry
+from printsafe.issuing.batch.fates import Fates
+from printsafe.issuing.batch.outcome import RowFate, require_none_refused, row_fates, row_warnings
+from printsafe.issuing.batch.print_folder import PrintFolder
+from printsafe.issuing.batch.rows import Roll, file_digest
+from printsafe.issuing.batch.run import Batch
+from printsafe.issuing.batch.tasks import Workshop
 from printsafe.issuing.drawings import PageOptions
-from printsafe.issuing.print_folder import PrintFolder, require_writable
 from printsafe.issuing.recipe import plan_recipe
 from printsafe.issuing.version1 import options_key
-from printsafe.page.design import Design
-from printsafe.page.sheet import Sheet
 from printsafe.progress import Progress
 from printsafe.records.history import History
 from printsafe.records.key_file import Passphrase, key_warnings
+from printsafe.typesetting.design import Design
+from printsafe.typesetting.sheet import Sheet
 from printsafe.workers import cores
 
 
@@ -145,7 +145,7 @@ def issue(
         batch.check(check_progress)
         if not dry_run:
             require_none_refused(table.path, row_fates(batch.decisions, roll.unused))
-        require_writable(folder)
+        require_writable(folder, private=True)
         sample, whole = batch.sample(folder) if dry_run else None, None
         if not dry_run:
             opened = opened or stack.enter_context(History(register, create=True))

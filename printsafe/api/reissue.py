@@ -6,8 +6,8 @@ from pathlib import Path
 
 from printsafe.api.register import seal_ids
 from printsafe.errors import InputError
-from printsafe.files.atomic import StrPath
-from printsafe.issuing.print_folder import PrintFolder, require_writable
+from printsafe.files.atomic import StrPath, require_writable
+from printsafe.issuing.batch.print_folder import PrintFolder
 from printsafe.issuing.reissue import Reissue, require_unreplaced
 from printsafe.records.history import History
 from printsafe.records.key_file import Passphrase, load_signer
@@ -32,7 +32,7 @@ def reprint(register: StrPath, ids: str | Sequence[str], output: StrPath) -> Rei
             require_unreplaced(opened.path, seal)
             if seal.revoked:
                 raise InputError(f"{register}: seal {seal.id} is revoked; `printsafe register replace` issues another")
-        require_writable(Path(output))
+        require_writable(Path(output), private=True)
         work = Reissue(opened, folder := PrintFolder(Path(output), opened))
         documents = work.reprint(seals)
         folder.withdraw_revoked()
@@ -61,7 +61,7 @@ def replace(
             if seal.message and sign is None:
                 raise InputError(f"{register}: seal {seal.id} is signed, and so must its successor be; add --sign KEY")
         key = None if sign is None else load_signer(sign, passphrase).key
-        require_writable(Path(output))
+        require_writable(Path(output), private=True)
         work = Reissue(opened, folder := PrintFolder(Path(output), opened), key)
         made = work.replace(seals)
         files = tuple(folder.write(document) for _, document in made)

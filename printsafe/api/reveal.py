@@ -10,7 +10,7 @@ from printsafe.errors import InputError, UnreadableError
 from printsafe.files.atomic import StrPath, refuse_overwrite
 from printsafe.files.images import first_raster, image_format, load_picture, write_image
 from printsafe.halftone import scores
-from printsafe.issuing.marks import picture_mark
+from printsafe.issuing.seal.marks import picture_mark
 from printsafe.reader.locate import locate_frames
 
 

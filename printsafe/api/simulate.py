@@ -18,7 +18,7 @@ from printsafe.characterise.sweeps import WEAR
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, refuse_overwrite, write_bytes
 from printsafe.files.images import image_format, write_image
-from printsafe.files.pdf_pages import page_facts, render_page
+from printsafe.files.pdf.pages import page_facts, render_page
 from printsafe.frame.layout import Box
 from printsafe.halftone import checks
 from printsafe.progress import Progress

@@ -22,11 +22,11 @@ from printsafe.characterise.trials import Score, Trial, run_trial
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, write_text
 from printsafe.files.images import load_picture
-from printsafe.files.tables import write_csv
+from printsafe.files.tables.csv_export import write_csv
 from printsafe.halftone import checks, scores
 from printsafe.halftone.names import METHODS
-from printsafe.issuing.covers import fit_cover
-from printsafe.issuing.marks import picture_mark, plan_lettering, text_mark
+from printsafe.issuing.seal.covers import fit_cover
+from printsafe.issuing.seal.marks import picture_mark, plan_lettering, text_mark
 from printsafe.progress import Progress
 from printsafe.records.job import load_job
 from printsafe.report.stress import scans_page, stress_page

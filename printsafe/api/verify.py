@@ -10,7 +10,7 @@ from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, refuse_overwrite, write_text
 from printsafe.files.folders import scan_files
 from printsafe.files.images import count_pages
-from printsafe.files.tables import write_csv
+from printsafe.files.tables.csv_export import write_csv
 from printsafe.progress import Progress
 from printsafe.records.baseline import Baseline, load_baseline
 from printsafe.verifying.inspection import Rules, inspect_file

@@ -8,7 +8,7 @@ from msgspec import Meta
 
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, write_text
-from printsafe.files.records import load_record, shipped_or_own
+from printsafe.files.versioned import load_record, shipped_or_own
 
 VERSION = 1
 UM_PER_INCH = 25_400

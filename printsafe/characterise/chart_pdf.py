@@ -7,10 +7,10 @@ from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 
 from printsafe.characterise.chart import SIZE_MM, Chart
-from printsafe.page.bitmap import PageGrid, place_dots, printable_bytes
-from printsafe.page.fonts import BUNDLED
-from printsafe.page.paper import PAPERS, POINTS_PER_INCH, page_dots
-from printsafe.page.typeset import draw_line, face_for
+from printsafe.typesetting.bitmap import PageGrid, place_dots, printable_bytes
+from printsafe.typesetting.fonts import BUNDLED
+from printsafe.typesetting.paper import PAPERS, POINTS_PER_INCH, page_dots
+from printsafe.typesetting.typeset import draw_line, face_for
 
 
 def chart_pdf(chart: Chart) -> bytes:

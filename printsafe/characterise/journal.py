@@ -9,7 +9,7 @@ import msgspec
 from printsafe.characterise.trials import Score, Trial
 from printsafe.errors import InputError
 from printsafe.files.atomic import write_error, write_text
-from printsafe.files.records import read_error
+from printsafe.files.versioned import read_error
 
 VERSION = 1
 _LONGEST_LINE = 4096

@@ -23,7 +23,7 @@ from printsafe.frame.layout import Box
 from printsafe.halftone.scores import cb_cdr, cdr
 from printsafe.reader.seals import read_seals
 from printsafe.records.issued import Issued
-from printsafe.verifying.verdict import Judgement, judge
+from printsafe.verifying.seal.verdict import Judgement, judge
 
 PASSES = ("match", "visible")
 _SEAL_ID = "57e55ea15ea1"

@@ -54,7 +54,7 @@ def add_commands(commands: Commands) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from printsafe.api.issue import issue
-    from printsafe.issuing.batch_outcome import BadRowsError
+    from printsafe.issuing.batch.outcome import BadRowsError
     from printsafe.workers import process_pool
 
     with (

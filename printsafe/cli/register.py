@@ -106,7 +106,7 @@ def _list(args: argparse.Namespace) -> int:
 
 def _print_table(register: str, find: str | None) -> None:
     from printsafe.api.register import list_register
-    from printsafe.files.tables import csv_line
+    from printsafe.files.tables.csv_export import csv_line
 
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")  # Windows would otherwise write its own code page

@@ -67,13 +67,11 @@ def _interrupt_once(*_: object) -> None:
 def _print_qr(url: str) -> None:
     """Two modules to a character, and black on white whatever the terminal's own colours."""
     import numpy as np
-    from reportlab.graphics.barcode.qrencoder import QRCode, QRErrorCorrectLevel
     from rich.console import Console
 
-    code = QRCode(None, QRErrorCorrectLevel.M)
-    code.addData(url)
-    code.make()
-    dark = np.pad(code.modules, [(_QUIET_MODULES, _QUIET_MODULES + 1), (_QUIET_MODULES, _QUIET_MODULES)])
+    from printsafe.typesetting.qr import qr_modules
+
+    dark = np.pad(qr_modules(url), [(_QUIET_MODULES, _QUIET_MODULES + 1), (_QUIET_MODULES, _QUIET_MODULES)])
     console = Console(highlight=False, soft_wrap=True)
     with suppress(UnicodeEncodeError):
         "▀▄█".encode(console.encoding)  # a console that lacks these gets the address alone

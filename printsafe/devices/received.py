@@ -7,8 +7,8 @@ import numpy as np
 from printsafe.devices.faults import Fault
 from printsafe.devices.plan import Plan
 from printsafe.errors import InputError
-from printsafe.files.decoding import Raster
 from printsafe.files.images import Page, first_raster, square
+from printsafe.files.pictures.decoding import Raster
 
 _TOLERANCE = 0.05  # drivers trim a row to a multiple of some pixels
 _FRACTIONS = (1 / 8, 1 / 6, 1 / 4, 1 / 3, 1 / 2, 2 / 3)  # of one usual resolution to another

@@ -10,9 +10,9 @@ from printsafe.devices.plan import Plan
 from printsafe.devices.received import receive
 from printsafe.devices.scanner import Backend, page_file
 from printsafe.errors import DeviceError, InputError, PrintsafeError
-from printsafe.files.atomic import write_error
+from printsafe.files.atomic import require_writable, write_error
 from printsafe.files.images import image_format, write_image
-from printsafe.files.pnm import shorten_to_rows
+from printsafe.files.pictures.pnm import shorten_to_rows
 from printsafe.limits import MAX_PAGES
 from printsafe.progress import Progress
 
@@ -29,9 +29,8 @@ class Tray:
         self.dpi: float | None = None
         if image_format(output) == "JPEG":
             self.warnings.append(f"{output}: JPEG blurs fine cells; end the name in .png")
+        require_writable(output.parent)
         try:
-            output.parent.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=output.parent).close()
             if output.is_dir() and not feeder:
                 raise InputError(f"{output}: is a folder; give a file name")
             numbered = re.compile(rf"{re.escape(output.stem)}-(\d{{3,9}}){re.escape(output.suffix)}", re.IGNORECASE)

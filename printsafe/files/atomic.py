@@ -4,6 +4,7 @@ import errno
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -24,6 +25,15 @@ def write_error(path: StrPath, error: OSError) -> InputError:
     """The one-line error for a write to `path` that the system refused."""
     remedy = _REMEDIES.get(error.errno or 0, "choose a folder that you can write to")
     return InputError(f"{path}: cannot write ({error.strerror or error}); {remedy}")
+
+
+def require_writable(folder: Path, *, private: bool = False) -> None:
+    """Make the folder, and prove that it takes files, before work that cannot be undone."""
+    try:
+        folder.mkdir(0o700 if private else 0o777, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise write_error(folder, error) from error
 
 
 def _beside(path: Path, ending: str) -> Path:

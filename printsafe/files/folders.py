@@ -6,8 +6,8 @@ from pathlib import Path
 
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath
-from printsafe.files.kinds import PICTURE_SUFFIXES, SIGNATURE_BYTES, is_picture
-from printsafe.files.records import read_error
+from printsafe.files.pictures.kinds import PICTURE_SUFFIXES, SIGNATURE_BYTES, is_picture
+from printsafe.files.versioned import read_error
 
 
 def scan_files(scans: StrPath | Iterable[StrPath]) -> list[str]:

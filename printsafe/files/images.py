@@ -13,10 +13,10 @@ import numpy as np
 
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, write_bytes
-from printsafe.files.decoding import Damaged, PageReader, Raster
-from printsafe.files.kinds import IMAGE_SUFFIXES as IMAGE_SUFFIXES
-from printsafe.files.kinds import SIGNATURE_BYTES, readable_kind
-from printsafe.files.records import read_error
+from printsafe.files.pictures.decoding import Damaged, PageReader, Raster
+from printsafe.files.pictures.kinds import IMAGE_SUFFIXES as IMAGE_SUFFIXES
+from printsafe.files.pictures.kinds import SIGNATURE_BYTES, readable_kind
+from printsafe.files.versioned import read_error
 from printsafe.limits import MAX_PIXELS
 
 _WRITERS = {
@@ -127,12 +127,12 @@ def _open(path: StrPath) -> Iterator[Sequence[PageReader]]:
         with open(path, "rb") as file:
             kind = readable_kind(path, file.read(SIGNATURE_BYTES))
             if kind == "PDF":
-                from printsafe.files.pdf_pages import pdf_pages
+                from printsafe.files.pdf.pages import pdf_pages
 
                 with pdf_pages(path) as readers:
                     yield readers
             elif kind == "TIFF":
-                from printsafe.files.tiff import tiff_pages
+                from printsafe.files.pictures.tiff import tiff_pages
 
                 yield tiff_pages(path, file)
             else:
@@ -143,15 +143,15 @@ def _open(path: StrPath) -> Iterator[Sequence[PageReader]]:
 
 def _read_picture(path: StrPath, file: BinaryIO, kind: str, colour: bool) -> Raster:
     if kind == "PNM":
-        from printsafe.files.pnm import read_pnm
+        from printsafe.files.pictures.pnm import read_pnm
 
         return read_pnm(path, file, colour)
     if kind == "PNG":
-        from printsafe.files.png import read_plain_png
+        from printsafe.files.pictures.png import read_plain_png
 
         if raster := read_plain_png(path, file, colour):
             return raster
-    from printsafe.files.rasters import read_picture
+    from printsafe.files.pictures.rasters import read_picture
 
     return read_picture(path, file, kind, colour)
 

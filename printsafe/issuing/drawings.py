@@ -9,15 +9,15 @@ import msgspec
 import tomli_w
 
 from printsafe.files.atomic import StrPath, write_bytes
-from printsafe.files.records import read_bytes
+from printsafe.files.versioned import read_bytes
 from printsafe.issuing.recipe import Recipe
-from printsafe.issuing.sizing import choose_design
+from printsafe.issuing.seal.sizing import choose_design
 from printsafe.issuing.version1 import USUAL_TEMPLATE
-from printsafe.page.card import HouseStyle
-from printsafe.page.design import Design
-from printsafe.page.fonts import BUNDLED
-from printsafe.page.sheet import Sheet
 from printsafe.records.origin import Drawing, stored_name
+from printsafe.typesetting.card import HouseStyle
+from printsafe.typesetting.design import Design
+from printsafe.typesetting.fonts import BUNDLED
+from printsafe.typesetting.sheet import Sheet
 
 Files = dict[str, bytes]
 

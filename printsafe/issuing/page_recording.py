@@ -10,8 +10,8 @@ import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
-from printsafe.files.decoding import quietly
-from printsafe.files.pdf_file import bitmap_over
+from printsafe.files.pdf.document import bitmap_over
+from printsafe.files.pictures.decoding import quietly
 from printsafe.records.page_record import GREY_STEP, LEAST_SIDE, MOST_PIXELS, MOST_SIDE, PageRecord, Rectangle, lies_on
 
 _DPI = 200  # finer would make larger records and slower checks, and show little more than a 300 dpi scan does

@@ -19,14 +19,14 @@ from printsafe.frame.layout import Layout
 from printsafe.halftone import checks
 from printsafe.halftone.names import DECODINGS, KERNELS, METHODS
 from printsafe.limits import MAX_CELLS
-from printsafe.page.card import HouseStyle
-from printsafe.page.fonts import fonts_in
-from printsafe.page.paper import to_mm
-from printsafe.page.qr import checked_url
-from printsafe.page.template import load_template
 from printsafe.records.job import load_job
 from printsafe.records.key_file import Passphrase, load_signer
 from printsafe.signing.keys import PrivateKey
+from printsafe.typesetting.card import HouseStyle
+from printsafe.typesetting.fonts import fonts_in
+from printsafe.typesetting.paper import to_mm
+from printsafe.typesetting.qr import checked_url
+from printsafe.typesetting.template import load_template
 
 USUAL_DPI = 600
 USUAL_CELL_DOTS = 6

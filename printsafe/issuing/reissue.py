@@ -13,18 +13,18 @@ import numpy as np
 
 from printsafe.errors import InputError
 from printsafe.files.images import load_picture
-from printsafe.issuing.batch_rows import title
-from printsafe.issuing.batch_tasks import Document, Workshop, document_name
+from printsafe.issuing.batch.print_folder import PrintFolder
+from printsafe.issuing.batch.rows import title
+from printsafe.issuing.batch.tasks import Document, Workshop, document_name
 from printsafe.issuing.drawings import Files, PageOptions, describe, restore
-from printsafe.issuing.print_folder import PrintFolder
 from printsafe.issuing.recipe import Film, Recipe, plan_recipe
 from printsafe.issuing.version1 import USUAL_EMBEDDING, USUAL_TEMPLATE, recover_options
-from printsafe.page.card import HouseStyle
 from printsafe.records.history import Earlier, History
 from printsafe.records.issued import Issued
 from printsafe.records.origin import Embedding, Origin, stored_name
 from printsafe.records.register_file import damaged
 from printsafe.signing.keys import PrivateKey
+from printsafe.typesetting.card import HouseStyle
 
 _DESCREEN_CELLS = 1.2  # σ of the blur that turns cells back into tones; less keeps their grain, and more loses the face
 

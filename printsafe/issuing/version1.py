@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from printsafe.issuing.gist import gist
+from printsafe.issuing.plain_values import gist
 from printsafe.issuing.recipe import Recipe
 from printsafe.records.issued import Issued
 from printsafe.records.origin import Embedding

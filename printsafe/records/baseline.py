@@ -8,7 +8,7 @@ import numpy as np
 
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, write_text
-from printsafe.files.records import load_record
+from printsafe.files.versioned import load_record
 from printsafe.frame.patch import PatchStyle
 from printsafe.reader.patch_score import PatchScore
 

@@ -15,7 +15,7 @@ from msgspec import Meta
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, new_folder, write_error
 from printsafe.files.images import encode_png, load_bitmap
-from printsafe.files.records import load_record, read_bytes
+from printsafe.files.versioned import load_record, read_bytes
 from printsafe.frame.patch import patch_dots
 from printsafe.limits import MAX_RECORD_BYTES
 from printsafe.records.issued import Issued

@@ -11,7 +11,7 @@ from msgspec import Meta
 
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, write_bytes
-from printsafe.files.records import load_record, load_table
+from printsafe.files.versioned import load_record, load_table
 from printsafe.signing.keys import KEY_BYTES, PrivateKey, lock, unlock
 
 VERSION = 1

@@ -9,7 +9,7 @@ from typing import Literal
 
 from printsafe.errors import InputError
 from printsafe.files.atomic import write_error
-from printsafe.files.records import read_error
+from printsafe.files.versioned import read_error
 
 Kind = Literal["register", "field copy"]
 

@@ -11,7 +11,7 @@ from msgspec import Meta
 
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, write_bytes
-from printsafe.files.records import load_record
+from printsafe.files.versioned import load_record
 from printsafe.limits import MAX_RECORD_BYTES
 from printsafe.records.key_file import PRIVATE, IssuerName, KeyBytes, Signer, as_json, kind_of
 from printsafe.signing.keys import PublicKey

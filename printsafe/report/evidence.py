@@ -10,7 +10,7 @@ from printsafe.reader.grid import Region
 from printsafe.report.html import data_uri
 from printsafe.report.stages import thumbnail, to_grey
 from printsafe.verifying.inspection import Finding
-from printsafe.verifying.verdict import Judgement
+from printsafe.verifying.seal.verdict import Judgement
 
 _SEAL_SIDE = 600
 _PAGE_SIDE = 1500  # A4 at 130 dpi, where small type can be read; more makes a pile's report heavy

@@ -5,10 +5,10 @@ from PIL import Image, ImageDraw, ImageFont
 
 from printsafe.halftone.expectation import expected_contrast, expected_picture
 from printsafe.halftone.scores import decode
-from printsafe.issuing.covers import resize
-from printsafe.issuing.sealing import Pictures
-from printsafe.page.fonts import BUNDLED
+from printsafe.issuing.seal.covers import resize
+from printsafe.issuing.seal.sealing import Pictures
 from printsafe.records.issued import Issued
+from printsafe.typesetting.fonts import BUNDLED
 
 _PANEL = 512  # pixels; a share of up to this many cells keeps whole pixels a cell
 _LEAST_WIDTH = 260  # room for a caption

@@ -15,11 +15,11 @@ from printsafe.reader.diagnosis import NO_SEAL
 from printsafe.reader.seals import Seal, iter_seals
 from printsafe.records.issued import Issued
 from printsafe.records.page_record import PageRecord
-from printsafe.verifying.judged import Judge, Signature
-from printsafe.verifying.verdict import Judgement
+from printsafe.verifying.seal.ruling import Judge, Signature
+from printsafe.verifying.seal.verdict import Judgement
 
 if TYPE_CHECKING:
-    from printsafe.verifying.page_check import PageCheck
+    from printsafe.verifying.page.check import PageCheck
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def _with_page(found: Finding, pages: Callable[[], list[PageRecord]], rules: Rul
         return replace(found, unchecked="only the seal was asked for")
     if seal.header.share != 1 or not (records := pages()):
         return replace(found, unchecked="there is no record of how the page looked")
-    from printsafe.verifying.page_check import check_page
+    from printsafe.verifying.page.check import check_page
 
     check = check_page(found.pixels, seal, records, found.colour)
     if check.result != "changed":

@@ -13,8 +13,8 @@ from printsafe.files.images import Colour
 from printsafe.reader.seals import Seal
 from printsafe.records.issued import Issued
 from printsafe.records.page_record import PageRecord, unpack_page
-from printsafe.verifying.judged import Judge, Judged
-from printsafe.verifying.verdict import NOT_A_DOCUMENT, judge
+from printsafe.verifying.seal.ruling import Judge, Judged
+from printsafe.verifying.seal.verdict import NOT_A_DOCUMENT, judge
 
 if TYPE_CHECKING:
     from printsafe.records.register import Register
@@ -73,7 +73,7 @@ def _by_register(register: "Register", seal: Seal, colour: Colour, strict: bool)
 
 
 def _by_key(trust: "Trust", seal: Seal, colour: Colour, strict: bool) -> Judged:
-    from printsafe.verifying.signed import judge_by_key
+    from printsafe.verifying.signed.by_key import judge_by_key
 
     return judge_by_key(seal, trust, colour=colour, strict=strict)
 

@@ -6,8 +6,8 @@ from datetime import date
 
 from printsafe.errors import InputError, UnreadableError
 from printsafe.records.baseline import Baseline
-from printsafe.verifying.copy_check import check_copy, not_assessed
 from printsafe.verifying.inspection import Finding
+from printsafe.verifying.seal.copy_check import check_copy, not_assessed
 
 REFUSALS = ("altered", "mismatch", "unknown", "revoked", "expired", "copy")
 

@@ -7,8 +7,8 @@ from flask import Flask, Response, jsonify, request
 from werkzeug.exceptions import HTTPException
 
 from printsafe.web import limits, views
+from printsafe.web.daily_limit import Ration
 from printsafe.web.pool import Pool
-from printsafe.web.ration import Ration
 from printsafe.web.refusal import Refusal, out_of_order, too_large
 from printsafe.web.uploads import Spool
 from printsafe.web.worker import Task

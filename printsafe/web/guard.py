@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from printsafe.files.images import Colour
 from printsafe.reader.seals import Seal
-from printsafe.verifying import verdict
-from printsafe.verifying.judged import Judge, Judged
-from printsafe.verifying.verdict import Judgement
+from printsafe.verifying.seal import verdict
+from printsafe.verifying.seal.ruling import Judge, Judged
+from printsafe.verifying.seal.verdict import Judgement
 from printsafe.web import limits
 
 

@@ -4,7 +4,7 @@ from printsafe.reader.diagnosis import advice
 from printsafe.reader.seals import Seal
 from printsafe.reader.smoothing import blur
 from printsafe.report.wording import sentence
-from printsafe.verifying.causes import FILTER, GLARE, GLARE_LEVEL, SHADOW, is_shadowed
+from printsafe.verifying.seal.causes import FILTER, GLARE, GLARE_LEVEL, SHADOW, is_shadowed
 
 _UNCLEAR = "the seal is bent, worn or unclear; press the page flat and take it again, or ask the issuer for another"
 _GLARE_AREA = 0.01  # the share of the picture that must be brighter than its paper

@@ -93,7 +93,7 @@ def _listen(host: str, port: int) -> Listener:
 
 
 def _host_in(url: str) -> str:
-    from printsafe.page.qr import checked_url
+    from printsafe.typesetting.qr import checked_url
 
     try:
         return urlsplit(checked_url(url)).hostname or ""

@@ -13,8 +13,8 @@ from multiprocessing.connection import Connection
 from typing import NamedTuple
 
 from printsafe.errors import InputError
-from printsafe.files import decoding
 from printsafe.files.images import count_pages
+from printsafe.files.pictures import decoding
 from printsafe.heap import reuse_freed_memory
 from printsafe.verifying.inspection import Rules, inspect_file
 from printsafe.verifying.sources import Source
@@ -25,7 +25,13 @@ from printsafe.web.refusal import Refusal, too_demanding
 from printsafe.web.uploads import Spool
 
 # Otherwise loaded on first use, while somebody waits.
-_WARMED = ("files.rasters", "files.pdf_pages", "records.register", "verifying.page_check", "verifying.signed")
+_WARMED = (
+    "files.pictures.rasters",
+    "files.pdf.pages",
+    "records.register",
+    "verifying.page.check",
+    "verifying.signed.by_key",
+)
 
 
 class Task(NamedTuple):

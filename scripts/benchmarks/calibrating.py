@@ -31,8 +31,8 @@ from printsafe.characterise.prediction import SAFE_ERROR_RATE, simulated_error_r
 from printsafe.files.images import IMAGE_SUFFIXES, load_picture
 from printsafe.halftone.embed import embed
 from printsafe.halftone.scores import cb_cdr, decode
-from printsafe.issuing.covers import fit_cover
-from printsafe.issuing.marks import plan_lettering, text_mark
+from printsafe.issuing.seal.covers import fit_cover
+from printsafe.issuing.seal.marks import plan_lettering, text_mark
 from printsafe.reader.seals import read_seals
 from printsafe.workers import process_pool
 

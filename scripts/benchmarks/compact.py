@@ -20,16 +20,16 @@ from printsafe.channel.sensor import scan_sheet, total_blur_um
 from printsafe.channel.trip import trip
 from printsafe.channel.view import View, plan_view
 from printsafe.files.images import load_picture
-from printsafe.issuing.composing import Subject, compose
 from printsafe.issuing.recipe import Recipe, plan_recipe
-from printsafe.issuing.sealing import imprint, make_seal, new_secret
-from printsafe.page.sheet import Sheet, open_sheet
+from printsafe.issuing.seal.composing import Subject, compose
+from printsafe.issuing.seal.sealing import imprint, make_seal, new_secret
 from printsafe.reader.patch_score import PatchScore
 from printsafe.reader.seals import read_seals
 from printsafe.records.baseline import LEAST_SCANS, learn_baseline
 from printsafe.records.issued import Issued
-from printsafe.verifying.copy_check import assess, measure_patch
-from printsafe.verifying.verdict import judge
+from printsafe.typesetting.sheet import Sheet, open_sheet
+from printsafe.verifying.seal.copy_check import assess, measure_patch
+from printsafe.verifying.seal.verdict import judge
 
 SIZES = ("certificate", "cards")  # a badge and a stamp have the certificate's seal, and labels the card's
 CAPTURES = ("200 dpi", "feeder", "inkjet", "whole-page photo")

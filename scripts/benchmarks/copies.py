@@ -21,8 +21,8 @@ from printsafe.reader.patch_score import PatchScore
 from printsafe.reader.seals import read_seals
 from printsafe.records.baseline import LEAST_SCANS, Baseline, learn_baseline
 from printsafe.records.issued import Issued
-from printsafe.verifying.copy_check import assess, measure_patch
-from printsafe.verifying.verdict import judge
+from printsafe.verifying.seal.copy_check import assess, measure_patch
+from printsafe.verifying.seal.verdict import judge
 
 CELLS, CELL_DOTS = 128, 6
 DRIFT = 0.1

@@ -17,7 +17,7 @@ from pathlib import Path
 from PIL import Image
 
 from printsafe.assets import SAMPLE_PHOTO
-from printsafe.files.tables import write_csv
+from printsafe.files.tables.csv_export import write_csv
 from printsafe.records.job import load_job, seal_id
 from printsafe.records.register import Register
 from printsafe.records.register_record import Record, checksum_of, pack

@@ -21,12 +21,12 @@ from reportlab.pdfgen.canvas import Canvas
 from printsafe.channel.ink import SOLID, lay_ink, screen
 from printsafe.channel.profile import Printer
 from printsafe.issuing.page_recording import record_page
-from printsafe.issuing.sealing import imprint
-from printsafe.page.card import HouseStyle
-from printsafe.page.design import Design, Imprint, Place
-from printsafe.page.sheet import open_sheet
-from printsafe.page.stamp import open_stamp
+from printsafe.issuing.seal.sealing import imprint
 from printsafe.records.page_record import PageRecord
+from printsafe.typesetting.card import HouseStyle
+from printsafe.typesetting.design import Design, Imprint, Place
+from printsafe.typesetting.sheet import open_sheet
+from printsafe.typesetting.stamp import open_stamp
 
 TEMPLATES = ("certificate", "badge", "cards", "labels")
 RENDERERS = ("pdfium", "poppler", "ghostscript")

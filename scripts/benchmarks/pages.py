@@ -16,7 +16,7 @@ from trials import print_table
 
 from printsafe.reader.seals import read_seals
 from printsafe.records.page_record import Rectangle, pack_page
-from printsafe.verifying.page_check import check_page
+from printsafe.verifying.page.check import check_page
 
 RESULTS = ("same", "marked", "changed", "not-assessed")
 DENSE = ("table", "letter", "manual")

@@ -11,7 +11,7 @@ from PIL import Image, ImageDraw
 from playwright.sync_api import expect, sync_playwright
 from serving import Office, jpeg, whole_page_photo
 
-from printsafe.page.fonts import BUNDLED
+from printsafe.typesetting.fonts import BUNDLED
 from printsafe.web.server import serve
 
 ISSUER = "Example Training Institute"

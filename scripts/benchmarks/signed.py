@@ -20,15 +20,15 @@ from printsafe.channel.wear import worn_trip
 from printsafe.frame.dots import dot_box
 from printsafe.frame.layout import Box, with_signed_ring
 from printsafe.halftone.embed import dither
-from printsafe.issuing.signature import signed
+from printsafe.issuing.seal.signature import signed
 from printsafe.reader.seals import read_seals
 from printsafe.records.issued import Issued
 from printsafe.records.trust import Trust, TrustedKey
 from printsafe.signing import cose
 from printsafe.signing.claims import parse_claims
 from printsafe.signing.keys import PrivateKey
-from printsafe.verifying.signed import judge_by_key
-from printsafe.verifying.verdict import judge
+from printsafe.verifying.seal.verdict import judge
+from printsafe.verifying.signed.by_key import judge_by_key
 
 KEY, STRANGER = PrivateKey(bytes(range(32))), PrivateKey(bytes(32))
 TRUST = Trust((TrustedKey(KEY.public, "Northern Institute", None, frozenset()),))

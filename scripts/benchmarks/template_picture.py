@@ -9,9 +9,9 @@ from PIL import Image, ImageDraw, ImageFont
 
 import printsafe
 from printsafe.assets import SAMPLE_PHOTO
-from printsafe.page.fonts import BUNDLED
-from printsafe.page.geometry import Area, cards
-from printsafe.page.sheet import open_sheet
+from printsafe.typesetting.fonts import BUNDLED
+from printsafe.typesetting.geometry import Area, cards
+from printsafe.typesetting.sheet import open_sheet
 
 DPI = 600
 PIXELS_A_MM = 3.8

@@ -16,7 +16,7 @@ from printsafe.frame.dots import seal_dots
 from printsafe.frame.header import Header, plan_header
 from printsafe.frame.patch import PatchStyle, patch_dots
 from printsafe.halftone.embed import embed
-from printsafe.issuing.marks import plan_lettering, text_mark
+from printsafe.issuing.seal.marks import plan_lettering, text_mark
 from printsafe.records.issued import Issued
 from printsafe.workers import process_pool
 

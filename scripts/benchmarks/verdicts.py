@@ -16,7 +16,7 @@ from printsafe.channel.trip import trip
 from printsafe.frame.layout import Box
 from printsafe.reader.seals import read_seals
 from printsafe.records.issued import Issued
-from printsafe.verifying.verdict import Judgement, judge
+from printsafe.verifying.seal.verdict import Judgement, judge
 
 CELLS = 256
 PROFILES = ("laser", "inkjet", "feeder", "phone", "paper")

@@ -19,7 +19,7 @@ from printsafe.characterise.scenes import load_scene, pick_scene
 from printsafe.frame.layout import Box
 from printsafe.reader.seals import read_seals
 from printsafe.records.issued import Issued
-from printsafe.verifying.verdict import judge
+from printsafe.verifying.seal.verdict import judge
 
 VERDICTS = ("match", "altered", "mismatch", "unreadable")
 SIZES = ("four dots", "six dots", "certificate", "cards")

@@ -8,7 +8,7 @@ from printsafe.channel.profile import Profile, load_profile, vary
 from printsafe.channel.sensor import total_blur_um
 from printsafe.channel.trip import trip
 from printsafe.files.images import write_image
-from printsafe.files.pdf_pages import render_page
+from printsafe.files.pdf.pages import render_page
 from printsafe.frame.dots import seal_dots
 from printsafe.frame.header import plan_header
 

@@ -11,10 +11,10 @@ from printsafe.channel.copiers import photocopy, rescan
 from printsafe.channel.trip import trip
 from printsafe.files.images import load_picture, write_image
 from printsafe.frame.patch import patch_dots
-from printsafe.issuing.sealing import imprint
+from printsafe.issuing.seal.sealing import imprint
 from printsafe.records.baseline import load_baseline
 from printsafe.records.job import load_job
-from printsafe.verifying.copy_check import assess, measure_patch
+from printsafe.verifying.seal.copy_check import assess, measure_patch
 from tests.documents import FROZEN, PHOTO, mutations, one_line
 from tests.trips import only_seal, profile
 

@@ -13,8 +13,8 @@ from printsafe.errors import InputError
 from printsafe.files.images import load_bitmap, load_picture
 from printsafe.halftone.embed import dither
 from printsafe.halftone.scores import cb_cdr, decode
-from printsafe.issuing.covers import fit_cover
-from printsafe.issuing.sealing import imprint
+from printsafe.issuing.seal.covers import fit_cover
+from printsafe.issuing.seal.sealing import imprint
 from printsafe.records.job import load_job
 from tests.documents import PHOTO, find, one_line, page_text, render, save_picture
 

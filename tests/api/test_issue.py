@@ -15,9 +15,9 @@ import printsafe
 from printsafe.api.register import revoke
 from printsafe.errors import InputError
 from printsafe.frame.layout import Layout
-from printsafe.issuing import print_folder
-from printsafe.issuing.marks import plan_lettering, text_mark
-from printsafe.issuing.sealing import imprint
+from printsafe.issuing.batch import print_folder
+from printsafe.issuing.seal.marks import plan_lettering, text_mark
+from printsafe.issuing.seal.sealing import imprint
 from tests.documents import FROZEN, find, page_text, render, save_picture
 from tests.office import Office
 

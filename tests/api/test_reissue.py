@@ -6,9 +6,9 @@ import pytest
 from reportlab.pdfgen.canvas import Canvas
 
 import printsafe
-from printsafe.issuing.sealing import imprint
-from printsafe.page.fonts import BUNDLED
+from printsafe.issuing.seal.sealing import imprint
 from printsafe.records.register import Register
+from printsafe.typesetting.fonts import BUNDLED
 from tests.documents import FROZEN, find, one_line, page_text, render
 from tests.office import Office, fates
 

@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 import printsafe
-from printsafe.files.records import shipped_or_own
+from printsafe.files.versioned import shipped_or_own
 from tests.documents import FROZEN, PHOTO, page_text
 from tests.office import Office, fates
 

@@ -9,7 +9,7 @@ from reportlab.pdfgen.canvas import Canvas
 import printsafe
 from printsafe.errors import InputError
 from printsafe.files.images import write_image
-from printsafe.files.pdf_pages import render_page
+from printsafe.files.pdf.pages import render_page
 from printsafe.issuing.recipe import plan_recipe
 from printsafe.records.job import load_job
 from printsafe.records.key_file import PASSPHRASE_VARIABLE, load_signer

@@ -7,7 +7,7 @@ import pytest
 from reportlab.pdfgen.canvas import Canvas
 
 from printsafe.errors import InputError
-from printsafe.issuing.sealing import imprint
+from printsafe.issuing.seal.sealing import imprint
 from tests.documents import PHOTO, RENDERERS, find, page_text, render
 from tests.office import Office, fates
 

@@ -10,7 +10,7 @@ from trials import sheet
 
 import printsafe
 from printsafe.files.images import load_bitmap, write_image
-from printsafe.issuing.sealing import imprint
+from printsafe.issuing.seal.sealing import imprint
 from printsafe.records.job import load_job
 from printsafe.records.register import Register
 from tests.documents import FROZEN, PHOTO, one_line

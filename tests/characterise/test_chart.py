@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from printsafe.characterise.chart import CROSS_ARM_MM, Chart, chart_of
 from printsafe.characterise.chart_pdf import chart_pdf
 from printsafe.errors import InputError
-from printsafe.files.pdf_pages import page_facts, render_page
+from printsafe.files.pdf.pages import page_facts, render_page
 
 FROZEN = Path(__file__).parents[1] / "frozen" / "chart-v1.json"
 

@@ -16,7 +16,7 @@ from printsafe.api.devices import list_devices, print_pdf
 from printsafe.devices.cups import Queue, job_options, paper_name
 from printsafe.devices.ppd import parse_ppd
 from printsafe.errors import DeviceError
-from printsafe.page.bitmap import PageGrid, place_dots, printable_bytes
+from printsafe.typesetting.bitmap import PageGrid, place_dots, printable_bytes
 from tests.documents import find
 
 DOTS = np.random.default_rng(0).integers(0, 2, (300, 400), np.uint8) * np.uint8(255)

@@ -230,7 +230,7 @@ def test_heic_without_a_decoder_says_what_to_install(pages, monkeypatch):
 
 
 def test_too_many_pages_are_refused(pages, monkeypatch):
-    monkeypatch.setattr("printsafe.files.decoding.MAX_PAGES", 2)
+    monkeypatch.setattr("printsafe.files.pictures.decoding.MAX_PAGES", 2)
     with pytest.raises(InputError, match="limit of 2 pages"):
         pages(encoded(GREY, "TIFF", save_all=True, append_images=[Image.fromarray(GREY)] * 2))
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from printsafe.frame.header import Header, decode_header, encode_header, header_bytes
 from printsafe.frame.layout import MAX_SIGNED_CELLS, Layout, with_signed_ring
 from printsafe.frame.pattern import data_cells, seal_cells
-from printsafe.issuing.signature import signed
+from printsafe.issuing.seal.signature import signed
 from printsafe.records.issued import Issued
 from printsafe.signing.keys import PrivateKey
 from tests.frame_rules import band_and_ring, packed, stream

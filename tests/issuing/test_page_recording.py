@@ -11,11 +11,11 @@ from reportlab.pdfgen.canvas import Canvas
 
 from printsafe.frame.header import plan_header
 from printsafe.issuing.page_recording import record_page
-from printsafe.page.design import Imprint
-from printsafe.page.sheet import open_sheet
 from printsafe.reader.seals import read_seals
 from printsafe.records.page_record import MOST_PIXELS, pack_page, unpack_page
-from printsafe.verifying.page_check import check_page
+from printsafe.typesetting.design import Imprint
+from printsafe.typesetting.sheet import open_sheet
+from printsafe.verifying.page.check import check_page
 
 SEAL = (30, 20, 10, 10)
 

@@ -156,7 +156,8 @@ def test_a_phone_is_given_the_wifi_address_first(monkeypatch):
 
 _WITH_ONE_WORKER = """
 from printsafe.cli import main
-from printsafe.web import limits, pool
+from printsafe.web import limits
+from printsafe.web import pool
 limits.MOST_WORKERS = 1
 raise SystemExit(main.main())
 """

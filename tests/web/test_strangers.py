@@ -17,13 +17,13 @@ from printsafe.reader import diagnosis
 from printsafe.reader.locate import Glimpse
 from printsafe.report import evidence
 from printsafe.verifying.inspection import Rules, inspect_file
+from printsafe.verifying.seal.verdict import Judgement
 from printsafe.verifying.sources import Source
-from printsafe.verifying.verdict import Judgement
 from printsafe.verifying.verification import Verification
 from printsafe.web import limits, views
+from printsafe.web.daily_limit import Ration
 from printsafe.web.disclosure import disclose
 from printsafe.web.guard import guarded_judge
-from printsafe.web.ration import Ration
 from printsafe.web.retakes import retake
 
 VERDICT_ONLY = {"page", "seal", "id", "share", "verdict", "reason"}
@@ -111,7 +111,7 @@ def test_trial_and_error_is_rationed_but_nobody_is_locked_out(found, monkeypatch
     page = ration.allow(changed, b"new")
     assert (page.result.verdict, page.result.page_changes, page.pictures) == ("altered", (), ())
     assert ration.allow(genuine, b"new") == genuine
-    monkeypatch.setattr("printsafe.web.ration.time", SimpleNamespace(monotonic=lambda: time.monotonic() + 86_401))
+    monkeypatch.setattr("printsafe.web.daily_limit.time", SimpleNamespace(monotonic=lambda: time.monotonic() + 86_401))
     assert ration.allow(forged, b"new") == forged
 
 

@@ -1,0 +1,1 @@
+"""PDF files: opened, repaired, and drawn as pixels."""

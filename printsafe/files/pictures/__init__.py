@@ -1,0 +1,1 @@
+"""Picture formats, each decoded to grey."""

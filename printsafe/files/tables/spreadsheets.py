@@ -1,0 +1,149 @@
+"""A table in a CSV file or a workbook: where its headings are, and the rows under them."""
+
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Set
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from printsafe.errors import InputError
+from printsafe.files.atomic import StrPath
+from printsafe.files.encodings import find_encoding
+from printsafe.files.tables.csv_rows import SEPARATORS, csv_rows
+from printsafe.files.tables.workbooks import read_workbook
+from printsafe.files.tables.worksheets import Worksheet
+from printsafe.files.versioned import read_error
+from printsafe.limits import MAX_COLUMNS, MAX_ROWS
+
+_HEADER_WITHIN = 50  # rows that are not empty
+
+Lines = Iterable[tuple[int, list[str]]]
+Expected = Callable[[str], bool]
+
+
+def field_name(heading: str) -> str:
+    """A heading as the name of a field: `Date_of  Birth` is `date of birth`."""
+    return tidy_heading(heading).lower()
+
+
+def tidy_heading(heading: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", heading).replace("_", " ").replace("\ufeff", "").split())
+
+
+class TableRow(NamedTuple):
+    """`values` go by field name. `fault` says why they cannot be trusted, if they cannot."""
+
+    line: int
+    values: dict[str, str]
+    fault: str | None
+
+
+class _Header(NamedTuple):
+    """A row that may hold the headings. `likeness` counts the expected ones, and then all."""
+
+    likeness: tuple[int, int]
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Spreadsheet:
+    """An open table. `headings` has each column's heading as it was typed, by its field name."""
+
+    path: Path
+    headings: dict[str, str]
+    warnings: tuple[str, ...]
+    hidden_lines: Set[int]
+    hidden_columns: Set[str]
+    _header: _Header
+    _lines: Callable[[], Lines]
+    _separator: str | None
+
+    def rows(self) -> Iterator[TableRow]:
+        """The rows, read as they are asked for. Empty rows are left out."""
+        count, columns = 0, _names(self._header.cells)
+        for line, cells in self._lines():
+            if line <= self._header.line or _names(cells) == columns:  # joined files repeat the header
+                continue
+            count += 1
+            if count > MAX_ROWS:
+                raise InputError(f"{self.path}: over {MAX_ROWS:,} rows; split it into several files")
+            fault = None
+            if len(cells) > len(columns) and self._separator:  # in a workbook, that is only a note in the margin
+                fault = (
+                    f"{len(cells)} values under {len(columns)} headings; "
+                    f"add the heading, or put quotes round a value that holds {self._separator!r}"
+                )
+            padded = [*cells, *[""] * len(columns)]
+            yield TableRow(line, {name: cell for name, cell in zip(columns, padded, strict=False) if name}, fault)
+
+
+def open_spreadsheet(path: StrPath, *, expected: Expected, encoding: str | None = None) -> Spreadsheet:
+    """Find a file's table. Field names that are `expected` help to tell its headings from a title."""
+    path = Path(path)
+    sheets = read_workbook(path)
+    return _open_csv(path, expected, encoding) if sheets is None else _open_workbook(path, sheets, expected)
+
+
+def _open_csv(path: Path, expected: Expected, encoding: str | None) -> Spreadsheet:
+    try:
+        encoding, warnings = find_encoding(path, encoding)
+    except OSError as error:
+        raise read_error(path, error) from error
+    headers = {
+        separator: header
+        for separator in SEPARATORS
+        if (header := _find_header(csv_rows(path, encoding, separator, strict_after=None), expected))
+    }
+    if not headers:
+        raise _empty(path)
+    separator, header = max(headers.items(), key=lambda found: found[1].likeness)
+    headings = _headings(path, header, warnings)
+    lines = partial(csv_rows, path, encoding, separator, strict_after=header.line)
+    return Spreadsheet(path, headings, tuple(warnings), set(), set(), header, lines, separator)
+
+
+def _open_workbook(path: Path, sheets: list[Worksheet], expected: Expected) -> Spreadsheet:
+    tables = [(sheet, header) for sheet in sheets if (header := _find_header(sheet.rows.items(), expected))]
+    if not tables:
+        raise _empty(path)
+    sheet, header = max(tables, key=lambda table: table[1].likeness[0] > 0)
+    others = ", ".join(repr(other.name) for other in sheets if other is not sheet)
+    warnings = [f"{path}: the sheet {sheet.name!r} is read, and not {others}; put the one to read first"] * bool(others)
+    headings = _headings(path, header, warnings)
+    if any(len(cells) > len(header.cells) for line, cells in sheet.rows.items() if line > header.line):
+        warnings.append(f"{path}: cells to the right of the last heading are left out")
+    hidden = {name for index, name in enumerate(_names(header.cells)) if index in sheet.hidden_columns}
+    return Spreadsheet(path, headings, tuple(warnings), sheet.hidden_rows, hidden, header, sheet.rows.items, None)
+
+
+def _empty(path: Path) -> InputError:
+    return InputError(f"{path}: empty; it needs a row of headings, and a row for each document")
+
+
+def _headings(path: Path, header: _Header, warnings: list[str]) -> dict[str, str]:
+    columns = _names(header.cells)
+    if len(columns) > MAX_COLUMNS:
+        raise InputError(f"{path}, line {header.line}: over {MAX_COLUMNS} columns; remove those that are not needed")
+    if repeated := next((name for name in columns if name and columns.count(name) > 1), None):
+        raise InputError(f"{path}, line {header.line}: two columns are headed {repeated!r}; rename one")
+    if "" in columns:
+        warnings.append(f"{path}: column {columns.index('') + 1} has no heading, and is left out")
+    return {name: tidy_heading(cell) for name, cell in zip(columns, header.cells, strict=True) if name}
+
+
+def _names(cells: list[str]) -> tuple[str, ...]:
+    return tuple(map(field_name, cells))
+
+
+def _find_header(lines: Lines, expected: Expected) -> _Header | None:
+    """The first row with the most expected names or, if none has any, the first that is as wide as the table."""
+    top = []
+    for line, cells in islice(lines, _HEADER_WITHIN):
+        names = set(_names(cells[: MAX_COLUMNS + 1])) - {""}
+        top.append(_Header((sum(map(expected, names)), len(names)), line, cells))
+    most = max((row.likeness[0] for row in top), default=0)
+    fitting = (row for row in top if (row.likeness[0] == most if most else len(row.cells) >= len(top[-1].cells)))
+    return next(fitting, None)

@@ -1,0 +1,1 @@
+"""One seal: its cover, its mark, its size and its signature."""

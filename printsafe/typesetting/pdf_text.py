@@ -1,0 +1,128 @@
+"""Puts shaped text in a PDF as text that can be searched and copied.
+
+Each cluster becomes one glyph of a small TrueType font, which the PDF maps back to the cluster's characters. That
+serves ligatures, joined scripts and stacked accents alike, from any kind of font file.
+"""
+
+import hashlib
+import io
+import re
+from functools import lru_cache
+from itertools import groupby
+from typing import NamedTuple
+
+import pikepdf
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.cu2quPen import Cu2QuPen
+from fontTools.pens.ttGlyphPen import TTGlyphPen
+from fontTools.ttLib.tables._g_l_y_f import Glyph
+from pikepdf import Dictionary, Name
+
+from printsafe.typesetting.bidi import starts_right
+from printsafe.typesetting.fonts import Font
+from printsafe.typesetting.shaping import Cluster, Line
+
+_EM = 2000  # units, twice those of a PDF's widths
+_ASCENT, _DESCENT = 0.8, -0.25
+_SYMBOLIC = 4
+_TO_UNICODE = """/CIDInit /ProcSet findresource begin 12 dict begin begincmap
+/CIDSystemInfo << /Registry (Adobe) /Ordering (UCS) /Supplement 0 >> def /CMapName /Adobe-Identity-UCS def
+/CMapType 2 def 1 begincodespacerange <0000> <FFFF> endcodespacerange
+{}
+endcmap CMapName currentdict /CMap defineresource pop end end"""
+
+
+class Typecase:
+    """The glyphs that one PDF has used so far."""
+
+    def __init__(self) -> None:
+        self._codes: dict[Font, dict[Cluster, int]] = {}
+
+    def operators(self, line: Line, size: float, x: float, y: float) -> str:
+        """The PDF that draws a line with the left of its baseline at `x`, `y`."""
+        parts = [f"q BT {x:.3f} {y:.3f} Td"]
+        for font, clusters in groupby(line.clusters, lambda placed: placed[0].font):
+            codes, shown = self._codes.setdefault(font, {}), ""
+            for cluster, advance in clusters:
+                kern = round(cluster.width * 1000) - round(advance * 1000)
+                shown += f"{codes.setdefault(cluster, len(codes) + 1):04x}" + (f"> {kern} <" if kern else "")
+            parts.append(f"/Shaped{list(self._codes).index(font)} {size:.3f} Tf [<{shown}>] TJ".replace(" <>", ""))
+        return " ".join([*parts, "ET Q"])
+
+    def embed(self, pdf: pikepdf.Pdf) -> None:
+        """Give every page the fonts that `operators` named."""
+        for number, (font, codes) in enumerate(self._codes.items()):
+            embedded = _pdf_font(pdf, font, list(codes))
+            for page in pdf.pages:
+                page.Resources.Font[f"/Shaped{number}"] = embedded
+
+
+def _pdf_font(pdf: pikepdf.Pdf, font: Font, clusters: list[Cluster]) -> pikepdf.Object:
+    program, bounds = _truetype(clusters)
+    tag = "".join(chr(ord("A") + byte % 26) for byte in hashlib.sha256(program).digest()[:6])
+    name = Name(f"/{tag}+{re.sub('[^A-Za-z0-9-]', '', font.name)}")
+    descriptor = Dictionary(
+        Type=Name.FontDescriptor, FontName=name, Flags=_SYMBOLIC, FontBBox=[edge * 1000 // _EM for edge in bounds],
+        ItalicAngle=0, Ascent=round(1000 * _ASCENT), Descent=round(1000 * _DESCENT), CapHeight=700, StemV=80,
+        FontFile2=pdf.make_stream(program, Length1=len(program)),
+    )  # fmt: skip
+    glyphs = Dictionary(
+        Type=Name.Font, Subtype=Name.CIDFontType2, BaseFont=name, FontDescriptor=pdf.make_indirect(descriptor),
+        CIDSystemInfo=Dictionary(Registry="Adobe", Ordering="Identity", Supplement=0), CIDToGIDMap=Name.Identity,
+        W=[1, [round(cluster.width * 1000) for cluster in clusters]],
+    )  # fmt: skip
+    # Viewers turn right-to-left text round character by character, those within a cluster too.
+    texts = [cluster.text[:: -1 if starts_right(cluster.text) else 1] for cluster in clusters]
+    meanings = "\n".join(
+        f"1 beginbfchar <{code:04x}> <{text.encode('utf-16-be').hex()}> endbfchar" for code, text in enumerate(texts, 1)
+    )
+    whole = Dictionary(
+        Type=Name.Font, Subtype=Name.Type0, BaseFont=name, Encoding=Name("/Identity-H"),
+        DescendantFonts=[pdf.make_indirect(glyphs)], ToUnicode=pdf.make_stream(_TO_UNICODE.format(meanings).encode()),
+    )  # fmt: skip
+    return pdf.make_indirect(whole)
+
+
+class _Outline(NamedTuple):
+    """A glyph as TrueType stores it. `bounds` are its left, bottom, right and top."""
+
+    data: bytes
+    bounds: tuple[int, int, int, int]
+    points: int
+    contours: int
+
+
+def _truetype(clusters: list[Cluster]) -> tuple[bytes, list[int]]:
+    """A font whose glyphs, from 1, are these clusters; and the box that holds them all."""
+    names = [".notdef", *(f"cluster{code}" for code in range(len(clusters)))]
+    outlines = [_Outline(b"", (0, 0, 0, 0), 0, 0), *map(_outline, clusters)]
+    widths = [0, *(max(0, round(cluster.width * _EM)) for cluster in clusters)]
+    left, bottom, right, top = zip(*(outline.bounds for outline in outlines), strict=True)
+    bounds = [min(left), min(bottom), max(right), max(top)]
+    builder = FontBuilder(_EM)
+    # Left to work out the totals itself, fontTools would unpack every glyph again for every document.
+    builder.font.recalcBBoxes = builder.font.recalcTimestamp = False
+    box = dict(zip(("xMin", "yMin", "xMax", "yMax"), bounds, strict=True))
+    builder.setupHead(unitsPerEm=_EM, created=0, modified=0, **box)
+    builder.setupGlyphOrder(names)
+    builder.setupGlyf(dict.fromkeys(names, Glyph()))
+    builder.font["glyf"].glyphs = {name: Glyph(outline.data) for name, outline in zip(names, outlines, strict=True)}
+    builder.setupHorizontalMetrics(dict(zip(names, zip(widths, left, strict=True), strict=True)))
+    builder.setupHorizontalHeader(
+        ascent=round(_ASCENT * _EM), descent=round(_DESCENT * _EM), advanceWidthMax=max(widths)
+    )
+    builder.font["maxp"].maxPoints = max(outline.points for outline in outlines)
+    builder.font["maxp"].maxContours = max(outline.contours for outline in outlines)
+    output = io.BytesIO()
+    builder.save(output)
+    return output.getvalue(), bounds
+
+
+@lru_cache(maxsize=2048)
+def _outline(cluster: Cluster) -> _Outline:
+    pen = TTGlyphPen(None)
+    cluster.draw(Cu2QuPen(pen, max_err=1), _EM)
+    glyph = pen.glyph()
+    glyph.recalcBounds(None)
+    bounds = glyph.xMin, glyph.yMin, glyph.xMax, glyph.yMax
+    return _Outline(glyph.compile(None, recalcBBoxes=False), bounds, len(glyph.coordinates), glyph.numberOfContours)

@@ -1,0 +1,1 @@
+"""The page round a seal, against the page that was issued."""

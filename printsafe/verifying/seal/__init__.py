@@ -1,0 +1,1 @@
+"""A seal's cells against those that were issued: wear, and the verdict."""

@@ -1,0 +1,45 @@
+"""What a job, a register or a trusted key says of one seal."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+
+from printsafe.files.images import Colour
+from printsafe.reader.seals import Seal
+from printsafe.records.issued import Issued
+from printsafe.records.page_record import PageRecord
+from printsafe.verifying.seal.verdict import Judgement
+
+
+@dataclass(frozen=True)
+class Signature:
+    """What a trusted key vouches for. It says nothing of the picture: only the verdict does.
+
+    `issuer` is the name in the trusted file. `published` is the day of that issuer's newest list of revoked seals, or
+    None if no list was given. `headings` has each field's name as it was typed, where that differs.
+    """
+
+    issuer: str
+    fingerprint: str
+    published: date | None
+    issued: date
+    expires: date | None
+    fields: dict[str, str]
+    headings: dict[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Judged:
+    """`signature` is set whenever a trusted key signed the frame, and `issued` if the issued cells are known.
+
+    `pages` loads the records of the seal's page, which only a match needs.
+    """
+
+    judgement: Judgement
+    issued: Issued | None = None
+    signature: Signature | None = None
+    pages: Callable[[], list[PageRecord]] = list
+
+
+Judge = Callable[[Seal, Colour, bool], Judged]
+"""Takes a seal, its page's colours, and whether to be strict."""

@@ -1,0 +1,1 @@
+"""A signed seal, judged with only its issuer's public key."""

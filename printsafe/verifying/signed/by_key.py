@@ -1,0 +1,88 @@
+"""Judge a seal with only its issuer's public key. docs/frame.md specifies what is signed."""
+
+import numpy as np
+
+from printsafe.files.images import Colour, no_colour
+from printsafe.frame.header import Header, header_bytes
+from printsafe.reader.seals import Seal
+from printsafe.records.issued import Issued
+from printsafe.records.trust import Trust, TrustedKey
+from printsafe.signing import cose
+from printsafe.signing.claims import Claims, parse_claims, seal_context
+from printsafe.verifying.seal.ruling import Judged, Signature
+from printsafe.verifying.seal.verdict import NOT_A_DOCUMENT, Judgement, judge
+from printsafe.verifying.signed.beyond_repair import judge_unrestored
+from printsafe.verifying.signed.restoring import Restorer
+
+_NOMINAL_DPI = 600  # only the cell's size is signed, and a verdict needs no more
+
+_UNSIGNED = "the seal is not signed, so only its issuer can check it"
+_RING_WORN = "the signature in the seal's frame cannot be read; press the page flat, and scan it again"
+_STRANGER = "the seal is signed with a key that you do not trust; get the issuer's key from the issuer"
+_BROKEN = "the seal's signature is false: its frame or its signed details were changed"
+_NEWER = "the seal's signed details are of a kind that this printsafe does not read; upgrade printsafe"
+
+
+def judge_by_key(seal: Seal, trust: Trust, *, colour: Colour = no_colour, strict: bool = False) -> Judged:
+    """Restore the issued cells from the seal itself, and `judge` it against them as a register would.
+
+    As with `judge`, a `match` has yet to be tested against `expires`. Share 2 never matches.
+    """
+
+    def refused(verdict: str, reason: str) -> Judged:
+        return Judged(Judgement("unreadable", seal.problem) if seal.problem else Judgement(verdict, reason))
+
+    header = seal.header
+    if header is None or seal.reading is None or not header.layout.is_signed:
+        return refused("unknown", _UNSIGNED)
+    if header.share == 2:
+        return refused("mismatch", NOT_A_DOCUMENT)
+    restorer = Restorer(seal)
+    if (message := restorer.message()) is None:
+        return refused("unreadable", _RING_WORN)
+    try:
+        signed = cose.parse(message)
+    except cose.MalformedError:
+        return refused("unknown", _STRANGER)
+    named = [one for one in trust.keys if one.key.id == signed.key_id]
+    signer = next((one for one in named if signed.is_signed_by(one.key, seal_context(header_bytes(header)))), None)
+    if signer is None:
+        return refused("mismatch", _BROKEN) if named else refused("unknown", _STRANGER)
+    try:
+        claims = parse_claims(signed.payload)
+    except cose.MalformedError:
+        return refused("unreadable", _NEWER)
+
+    signature = Signature(
+        signer.issuer, signer.key.fingerprint, signer.published, claims.issued, claims.expires, claims.fields,
+        claims.headings,
+    )  # fmt: skip
+    if seal.problem:
+        return Judged(Judgement("unreadable", seal.problem), signature=signature)
+    revoked = _revoked(header, signer)
+    if (share := restorer.share(claims)) is not None:
+        issued = _restored(header, share, claims, message, revoked)
+        return Judged(judge(seal, issued, colour=colour, strict=strict), issued, signature)
+    return Judged(Judgement("revoked", revoked) if revoked else judge_unrestored(restorer, claims), None, signature)
+
+
+def _revoked(header: Header, signer: TrustedKey) -> str | None:
+    return f"revoked by its issuer, in the list of {signer.published}" if header.id in signer.revoked else None
+
+
+def _restored(header: Header, share: np.ndarray, claims: Claims, message: bytes, revoked: str | None) -> Issued:
+    return Issued(
+        id=header.id,
+        share1=share,
+        share2=share[:0],
+        mark=share[:0],
+        decode="xnor",
+        layout=header.layout,
+        printer_dpi=_NOMINAL_DPI,
+        cell_dots=round(header.cell_mm * _NOMINAL_DPI / 25.4, 2),
+        fields=claims.fields,
+        revoked=revoked,
+        headings=claims.headings,
+        expires=claims.expires,
+        message=message,
+    )
