@@ -25,6 +25,7 @@ from printsafe.channel.view import plan_view
 from printsafe.frame.layout import Box
 from printsafe.issuing.page_recording import record_page
 from printsafe.reader.seals import Seal
+from printsafe.verifying.page import alignment
 from printsafe.verifying.page.check import check_page
 from printsafe.verifying.page.letters import Letters
 
