@@ -93,7 +93,8 @@ def new_folder(path: StrPath, *, replace: bool = False) -> Iterator[Path]:
         shutil.rmtree(draft, ignore_errors=True)
 
 
-def refuse_overwrite(output: StrPath, inputs: Iterable[StrPath | None]) -> None:
+def refuse_overwrite(output: StrPath, inputs: Iterable[object]) -> None:
     """Stop a slip of the hand from writing a result over one of the files that it comes from."""
-    if os.path.exists(output) and any(one and os.path.exists(one) and os.path.samefile(one, output) for one in inputs):
+    paths = (one for one in inputs if isinstance(one, str | os.PathLike))
+    if os.path.exists(output) and any(os.path.exists(one) and os.path.samefile(one, output) for one in paths):
         raise InputError(f"{output}: is also an input, and would be lost; write to another name")

@@ -2,21 +2,39 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import Any, TypeGuard, cast
 
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath
+from printsafe.files.inputs import Picture, input_file, is_one_picture
+from printsafe.files.memory import InputFile, MemoryFile
 from printsafe.files.pictures.kinds import PICTURE_SUFFIXES, SIGNATURE_BYTES, is_picture
 from printsafe.files.versioned import read_error
 
 
-def scan_files(scans: StrPath | Iterable[StrPath]) -> list[str]:
-    """The files meant: a folder stands for the pictures in it and below it. An empty one stays, to be refused."""
-    files: list[str] = []
-    for scan in [scans] if isinstance(scans, str | os.PathLike) else scans:
-        inside = sorted(pictures_in(scan)) if os.path.isdir(scan) else []
-        files += inside or [os.fspath(scan)]
+def scan_files(scans: Picture | Iterable[Picture]) -> list[InputFile]:
+    """The files meant: a folder stands for the pictures in it and below it. An empty one stays, to be refused.
+
+    Each file in memory gets a name that no other has, since results are told apart by it.
+    """
+    several = isinstance(scans, Iterable) and not is_one_picture(scans)
+    given: Iterable[Any] = cast(Iterable[Any], scans) if several else [scans]
+    files: list[InputFile] = []
+    names: set[str] = set()
+    for number, scan in enumerate(given, 1):
+        file = input_file(scan, f"<scan {number}>")
+        if isinstance(file, MemoryFile):
+            files.append(replace(file, name=f"{file} ({number})") if file.name in names else file)
+        else:
+            files += (sorted(pictures_in(file)) if os.path.isdir(file) else []) or [file]
+        names.add(str(file))
     return files
+
+
+def is_folder(file: InputFile) -> TypeGuard[StrPath]:
+    return not isinstance(file, MemoryFile) and os.path.isdir(file)
 
 
 def pictures_in(folder: StrPath) -> Iterator[str]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, write_bytes
+from printsafe.files.memory import InputFile, MemoryFile, open_binary
 from printsafe.files.pictures.decoding import Damaged, PageReader, Raster
 from printsafe.files.pictures.kinds import IMAGE_SUFFIXES as IMAGE_SUFFIXES
 from printsafe.files.pictures.kinds import SIGNATURE_BYTES, readable_kind
@@ -55,13 +56,13 @@ class BadPage:
     reason: str
 
 
-def count_pages(path: StrPath) -> int:
+def count_pages(path: InputFile) -> int:
     """The pages in a file, without decoding any. Raises InputError if the file will not open."""
     with _open(path) as readers:
         return len(readers)
 
 
-def try_pages(path: StrPath, numbers: range | None = None) -> Iterator[Page | BadPage]:
+def try_pages(path: InputFile, numbers: range | None = None) -> Iterator[Page | BadPage]:
     """Decode all pages, or those with these numbers, one at a time. Raises InputError if the file will not open."""
     with _open(path) as readers:
         for number, reader in enumerate(readers, 1):
@@ -69,7 +70,7 @@ def try_pages(path: StrPath, numbers: range | None = None) -> Iterator[Page | Ba
                 yield _try_page(path, reader, number, alone=len(readers) == 1)
 
 
-def iter_pages(path: StrPath) -> Iterator[Page]:
+def iter_pages(path: InputFile) -> Iterator[Page]:
     """As `try_pages`, but a page that is not whole raises InputError too."""
     for page in try_pages(path):
         if isinstance(page, BadPage):
@@ -77,23 +78,23 @@ def iter_pages(path: StrPath) -> Iterator[Page]:
         yield page
 
 
-def load_picture(path: StrPath) -> np.ndarray:
+def load_picture(path: InputFile) -> np.ndarray:
     """The first page in grey, with anything transparent laid over white."""
     return square(first_raster(path), 1).pixels
 
 
-def load_bitmap(path: StrPath) -> np.ndarray:
+def load_bitmap(path: InputFile) -> np.ndarray:
     """The first page as 0 and 255. Its pixels are cells, so no resolution tag stretches them."""
     return (first_raster(path).pixels >= 128) * np.uint8(255)
 
 
-def first_raster(path: StrPath) -> Raster:
+def first_raster(path: InputFile) -> Raster:
     """The first page with its pixels as stored, square or not."""
     with _open(path) as readers:
         return readers[0](False)
 
 
-def _try_page(path: StrPath, reader: PageReader, number: int, *, alone: bool) -> Page | BadPage:
+def _try_page(path: InputFile, reader: PageReader, number: int, *, alone: bool) -> Page | BadPage:
     try:
         raster = reader(False)
     except InputError as error:
@@ -104,11 +105,12 @@ def _try_page(path: StrPath, reader: PageReader, number: int, *, alone: bool) ->
         what = f"the file is cut short after page {number - 1}, and any later pages are lost"
         what = what if error.and_the_rest else f"page {number} is cut short or damaged"
         return BadPage(number, f"{path}: {what}; copy or scan it again")
-    colour = partial(_colour, Path(path).absolute(), number, raster.pixels.shape) if raster.coloured else no_colour
+    again = path if isinstance(path, MemoryFile) else Path(path).absolute()
+    colour = partial(_colour, again, number, raster.pixels.shape) if raster.coloured else no_colour
     return square(raster, number, colour)
 
 
-def _colour(path: StrPath, number: int, shape: tuple[int, ...]) -> np.ndarray | None:
+def _colour(path: InputFile, number: int, shape: tuple[int, ...]) -> np.ndarray | None:
     try:
         with _open(path) as readers:
             raster = readers[number - 1](True)
@@ -121,10 +123,10 @@ def _colour(path: StrPath, number: int, shape: tuple[int, ...]) -> np.ndarray | 
 
 
 @contextmanager
-def _open(path: StrPath) -> Iterator[Sequence[PageReader]]:
+def _open(path: InputFile) -> Iterator[Sequence[PageReader]]:
     # Start-up is much of the time that `verify` takes, so each format loads only its own libraries.
     try:
-        with open(path, "rb") as file:
+        with open_binary(path) as file:
             kind = readable_kind(path, file.read(SIGNATURE_BYTES))
             if kind == "PDF":
                 from printsafe.files.pdf.pages import pdf_pages
@@ -141,7 +143,7 @@ def _open(path: StrPath) -> Iterator[Sequence[PageReader]]:
         raise read_error(path, error) from error
 
 
-def _read_picture(path: StrPath, file: BinaryIO, kind: str, colour: bool) -> Raster:
+def _read_picture(path: InputFile, file: BinaryIO, kind: str, colour: bool) -> Raster:
     if kind == "PNM":
         from printsafe.files.pictures.pnm import read_pnm
 

@@ -12,6 +12,7 @@ import msgspec
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath
 from printsafe.files.encodings import evident_encoding
+from printsafe.files.memory import InputFile, open_binary
 from printsafe.limits import MAX_RECORD_BYTES
 
 Record = TypeVar("Record")
@@ -25,14 +26,14 @@ _SLIPS = {
 }
 
 
-def read_error(path: StrPath, error: OSError) -> InputError:
+def read_error(path: InputFile, error: OSError) -> InputError:
     """The one-line error for a file that the system would not open."""
     return InputError(f"{path}: cannot open ({error.strerror or error}); check the name and its permissions")
 
 
-def read_bytes(path: StrPath, limit: int = -1) -> bytes:
+def read_bytes(path: InputFile, limit: int = -1) -> bytes:
     try:
-        with open(path, "rb") as file:
+        with open_binary(path) as file:
             return file.read(limit)
     except OSError as error:
         raise read_error(path, error) from error

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from printsafe.errors import InputError
-from printsafe.files.atomic import StrPath
+from printsafe.files.memory import InputFile
 from printsafe.limits import MAX_PAGES, MAX_PIXELS
 
 # Standard error and the warning filters belong to the whole process, and pdfium is not thread-safe.
@@ -39,11 +39,11 @@ class Damaged(InputError):
     and_the_rest = False
 
 
-def damaged(path: StrPath, kind: str) -> Damaged:
+def damaged(path: InputFile, kind: str) -> Damaged:
     return Damaged(f"{path}: this {kind} file is cut short or damaged; copy or scan it again")
 
 
-def lost_page(path: StrPath, kind: str, *, and_the_rest: bool = False) -> PageReader:
+def lost_page(path: InputFile, kind: str, *, and_the_rest: bool = False) -> PageReader:
     """Keeps the place of a page that is gone."""
 
     def refuse(colour: bool) -> Raster:
@@ -54,7 +54,7 @@ def lost_page(path: StrPath, kind: str, *, and_the_rest: bool = False) -> PageRe
     return refuse
 
 
-def check_size(path: StrPath, width: int, height: int) -> None:
+def check_size(path: InputFile, width: int, height: int) -> None:
     """Refuse a page by the size in its header."""
     if width < 1 or height < 1:
         raise InputError(f"{path}: the image has no pixels; save or scan it again")
@@ -65,7 +65,7 @@ def check_size(path: StrPath, width: int, height: int) -> None:
         )
 
 
-def check_pages(path: StrPath, count: int) -> None:
+def check_pages(path: InputFile, count: int) -> None:
     if count > MAX_PAGES:
         raise InputError(f"{path}: over the limit of {MAX_PAGES:,} pages a file; split it")
 

@@ -10,7 +10,7 @@ from typing import Literal
 import cv2
 import numpy as np
 
-from printsafe.files.atomic import StrPath
+from printsafe.files.memory import InputFile
 from printsafe.files.pictures.decoding import check_size, damaged, quietly
 from printsafe.files.pictures.jpeg_layout import RESTART, Layout, read_layout
 from printsafe.limits import MAX_PIXELS
@@ -26,7 +26,7 @@ _END = b"\xff\xd9"
 Form = Literal["grey", "colour", "eighth"]
 
 
-def decode_jpeg(path: StrPath, data: bytes, form: Form, *, rows: int = 0) -> tuple[bytes, np.ndarray]:
+def decode_jpeg(path: InputFile, data: bytes, form: Form, *, rows: int = 0) -> tuple[bytes, np.ndarray]:
     """The data with a true header, and its pixels as stored. Raises InputError if any are lost.
 
     `rows` is a height that is known from elsewhere. An `eighth` of the size is enough to check the data.

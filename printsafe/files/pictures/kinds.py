@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from printsafe.errors import InputError
-from printsafe.files.atomic import StrPath
+from printsafe.files.memory import InputFile
 
 SIGNATURE_BYTES = 1024
 
@@ -59,11 +59,11 @@ _NOT_READ_BY_SUFFIX = {suffix: kind for kind, (_, suffixes) in _NOT_READ.items()
 PICTURE_SUFFIXES = IMAGE_SUFFIXES.union(_NOT_READ_BY_SUFFIX)
 
 
-def readable_kind(path: StrPath, start: bytes) -> str:
+def readable_kind(path: InputFile, start: bytes) -> str:
     """The kind of a file that begins with `start`. Raises InputError unless it is one that can be read."""
     if not start:
         raise InputError(f"{path}: the file is empty; copy or scan it again")
-    kind, named = _by_signature(start), _NOT_READ_BY_SUFFIX.get(Path(path).suffix.lower())
+    kind, named = _by_signature(start), _NOT_READ_BY_SUFFIX.get(Path(str(path)).suffix.lower())
     # Most RAW files are TIFF outside, where only a small preview could be read.
     if kind is None or (kind, named) == ("TIFF", _RAW):
         kind = named

@@ -7,13 +7,13 @@ from typing import BinaryIO
 import cv2
 import numpy as np
 
-from printsafe.files.atomic import StrPath
+from printsafe.files.memory import InputFile, MemoryFile
 from printsafe.files.pictures.decoding import Raster, check_size, damaged, quietly
 
 _GREY, _RGB, _PALETTE = 0, 2, 3
 
 
-def read_plain_png(path: StrPath, file: BinaryIO, colour: bool) -> Raster | None:
+def read_plain_png(path: InputFile, file: BinaryIO, colour: bool) -> Raster | None:
     """The image, or None if it is whole but has transparency, an orientation, animation or deep grey."""
     chunks = _chunks(path, file)
     width, height, depth, model = struct.unpack(">IIBB", chunks[b"IHDR"][:10])
@@ -26,7 +26,7 @@ def read_plain_png(path: StrPath, file: BinaryIO, colour: bool) -> Raster | None
     return Raster(pixels, _dpi(chunks.get(b"pHYs", b"")), model != _GREY)
 
 
-def _chunks(path: StrPath, file: BinaryIO) -> dict[bytes, bytes]:
+def _chunks(path: InputFile, file: BinaryIO) -> dict[bytes, bytes]:
     """The first bytes of each kind of chunk. Walking to the last one proves that the file is whole."""
     chunks: dict[bytes, bytes] = {}
     position = 8
@@ -45,13 +45,13 @@ def _chunks(path: StrPath, file: BinaryIO) -> dict[bytes, bytes]:
     return chunks
 
 
-def _decode(path: StrPath, file: BinaryIO, shape: tuple[int, ...]) -> np.ndarray:
+def _decode(path: InputFile, file: BinaryIO, shape: tuple[int, ...]) -> np.ndarray:
     flags = cv2.IMREAD_GRAYSCALE if len(shape) == 2 else cv2.IMREAD_COLOR
-    name = os.fspath(path)
+    name = "" if isinstance(path, MemoryFile) else os.fspath(path)
     with quietly() as complaints:
         try:
             # Given an array, `imread` saves a copy of the page. It cannot take every name, though.
-            if name.isascii() or (os.name == "posix" and name.isprintable()):
+            if name and (name.isascii() or (os.name == "posix" and name.isprintable())):
                 pixels = cv2.imread(name, np.empty(shape, np.uint8), flags)
             else:
                 file.seek(0)

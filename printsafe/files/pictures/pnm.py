@@ -6,7 +6,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from printsafe.files.atomic import StrPath
+from printsafe.files.memory import InputFile
 from printsafe.files.pictures.decoding import Raster, check_size, damaged
 from printsafe.files.pictures.grey import bands, luma, to_eight_bits, white_level
 
@@ -47,7 +47,7 @@ def shorten_to_rows(file: BinaryIO) -> int | None:
     return rows
 
 
-def read_pnm(path: StrPath, file: BinaryIO, colour: bool) -> Raster:
+def read_pnm(path: InputFile, file: BinaryIO, colour: bool) -> Raster:
     header = _read_header(file)
     if header is None:
         raise damaged(path, "PNM")

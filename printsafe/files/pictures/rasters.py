@@ -10,10 +10,10 @@ from importlib import import_module
 from typing import Any, BinaryIO
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageSequence
 
 from printsafe.errors import InputError
-from printsafe.files.atomic import StrPath
+from printsafe.files.memory import InputFile
 from printsafe.files.pictures.decoding import Raster, check_size, damaged, quietly
 from printsafe.files.pictures.grey import bands, to_eight_bits, upright, white_level
 
@@ -33,7 +33,7 @@ ORIENTATION = 274
 _LOST_DATA = re.compile(r"premature|bad code word|not enough data|read error", re.IGNORECASE)
 
 
-def read_picture(path: StrPath, file: BinaryIO, kind: str, colour: bool) -> Raster:
+def read_picture(path: InputFile, file: BinaryIO, kind: str, colour: bool) -> Raster:
     """The main picture of a file that has no pages."""
     reader = _reader(path, kind)
     with decoding(path, kind):
@@ -52,7 +52,25 @@ def read_picture(path: StrPath, file: BinaryIO, kind: str, colour: bool) -> Rast
         return upright(Raster(pixels, claimed_dpi(image), has_colour(image)), _orientation(image))
 
 
-def _reader(path: StrPath, kind: str) -> Any:
+def as_tiff(name: str, image: Image.Image) -> bytes:
+    """A caller's image as an uncompressed file, upright and with its resolution. An open TIFF keeps all its pages."""
+    from PIL.TiffImagePlugin import AppendingTiffWriter
+
+    file = io.BytesIO()
+    with decoding(name, image.format or "image"), AppendingTiffWriter(file) as writer:
+        shown = image.tell()
+        for frame in ImageSequence.Iterator(image) if image.format == "TIFF" else [image]:
+            check_size(name, *frame.size)
+            stored = Raster(pixels_of(name, frame, has_colour(frame)), claimed_dpi(frame))
+            pixels, dpi, _ = upright(stored, _orientation(frame))
+            is_claimed = dpi and all(0 < value < 1e6 for value in dpi)
+            Image.fromarray(pixels).save(writer, "TIFF", **({"dpi": dpi} if is_claimed else {}))
+            writer.newFrame()
+        image.seek(shown)
+    return file.getvalue()
+
+
+def _reader(path: InputFile, kind: str) -> Any:
     name, *modules = _READERS[kind]
     for module in modules:
         with suppress(ImportError):
@@ -64,7 +82,7 @@ def _reader(path: StrPath, kind: str) -> Any:
 
 
 @contextmanager
-def decoding(path: StrPath, kind: str) -> Iterator[None]:
+def decoding(path: InputFile, kind: str) -> Iterator[None]:
     """Turn whatever Pillow raises, and the lost data that its libraries only mention, into one refusal."""
     with quietly() as complaints:
         # Pillow's own limit is below A3 at 1200 dpi; `check_size` stands in for it.
@@ -81,7 +99,7 @@ def decoding(path: StrPath, kind: str) -> Iterator[None]:
             raise damaged(path, kind)
 
 
-def _check_boxes(path: StrPath, file: BinaryIO, kind: str) -> None:
+def _check_boxes(path: InputFile, file: BinaryIO, kind: str) -> None:
     """libheif leaves the missing tiles of a cut file blank, so see that the box with the image data is all there."""
     position, end = 0, file.seek(0, os.SEEK_END)
     while position + 16 <= end:
@@ -103,7 +121,7 @@ def has_colour(image: Image.Image) -> bool:
     return not is_deep(image) and image.mode not in ("1", "L", "LA")
 
 
-def pixels_of(path: StrPath, image: Image.Image, colour: bool) -> np.ndarray:
+def pixels_of(path: InputFile, image: Image.Image, colour: bool) -> np.ndarray:
     """Eight bits of grey or, if `colour`, of red, green and blue."""
     image.load()
     width, height = image.size

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from PIL.TiffImagePlugin import MM, OPEN_INFO, TiffImageFile
 
-from printsafe.files.atomic import StrPath
+from printsafe.files.memory import InputFile
 from printsafe.files.pictures.decoding import PageReader, Raster, check_pages, check_size, damaged, lost_page
 from printsafe.files.pictures.rasters import ORIENTATION, claimed_dpi, decoding, has_colour, is_deep, pixels_of
 
@@ -33,7 +33,7 @@ class _Tiff(TiffImageFile):
             self.understood, self._mode, self._size = False, "L", (1, 1)
 
 
-def tiff_pages(path: StrPath, file: BinaryIO) -> list[PageReader]:
+def tiff_pages(path: InputFile, file: BinaryIO) -> list[PageReader]:
     """The pages, and one more if the chain of directories breaks off, which stands for all that are lost."""
     with decoding(path, "TIFF"):
         frames, complete = _list_frames(path, file)
@@ -43,7 +43,7 @@ def tiff_pages(path: StrPath, file: BinaryIO) -> list[PageReader]:
     return pages if complete else [*pages, lost_page(path, "TIFF", and_the_rest=True)]
 
 
-def _list_frames(path: StrPath, file: BinaryIO) -> tuple[list[int], bool]:
+def _list_frames(path: InputFile, file: BinaryIO) -> tuple[list[int], bool]:
     frames: list[int] = []
     with warnings.catch_warnings():
         # Pillow takes a directory that is cut off for the last one, and only warns.
@@ -62,7 +62,7 @@ def _list_frames(path: StrPath, file: BinaryIO) -> tuple[list[int], bool]:
                 return frames, False
 
 
-def _read_page(path: StrPath, file: BinaryIO, image: Any, frame: int, colour: bool) -> Raster:
+def _read_page(path: InputFile, file: BinaryIO, image: Any, frame: int, colour: bool) -> Raster:
     with decoding(path, "TIFF"):
         try:
             image.seek(frame)
@@ -74,10 +74,10 @@ def _read_page(path: StrPath, file: BinaryIO, image: Any, frame: int, colour: bo
             image.im = None  # Pillow's copy of the page, up to four times the size of ours
 
 
-def _read_frame(path: StrPath, file: BinaryIO, image: Any, colour: bool) -> Raster:
+def _read_frame(path: InputFile, file: BinaryIO, image: Any, colour: bool) -> Raster:
     tags = image.tag_v2
     offsets, lengths = (tags.get(tag, ()) for tag in (_TILES if _TILES[0] in tags else _STRIPS))
-    size = os.fstat(file.fileno()).st_size
+    size = file.seek(0, os.SEEK_END)
     if image.use_load_libtiff and any(start + length > size for start, length in zip(offsets, lengths, strict=False)):
         raise damaged(path, "TIFF")
     # Pillow turns a TIFF page upright as it loads it, but not its resolution.

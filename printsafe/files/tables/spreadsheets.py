@@ -1,7 +1,8 @@
 """A table in a CSV file or a workbook: where its headings are, and the rows under them."""
 
+import os
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -20,6 +21,7 @@ from printsafe.limits import MAX_COLUMNS, MAX_ROWS
 _HEADER_WITHIN = 50  # rows that are not empty
 
 Lines = Iterable[tuple[int, list[str]]]
+Records = StrPath | Iterable[Mapping[str, object]]
 Expected = Callable[[str], bool]
 
 
@@ -80,11 +82,26 @@ class Spreadsheet:
             yield TableRow(line, {name: cell for name, cell in zip(columns, padded, strict=False) if name}, fault)
 
 
-def open_spreadsheet(path: StrPath, *, expected: Expected, encoding: str | None = None) -> Spreadsheet:
-    """Find a file's table. Field names that are `expected` help to tell its headings from a title."""
-    path = Path(path)
+def open_spreadsheet(records: Records, *, expected: Expected, encoding: str | None = None) -> Spreadsheet:
+    """Find the table in a file, or take rows in memory. Names that are `expected` tell headings from a title."""
+    if not isinstance(records, str | os.PathLike):
+        return _open_mappings(records)
+    path = Path(records)
     sheets = read_workbook(path)
     return _open_csv(path, expected, encoding) if sheets is None else _open_workbook(path, sheets, expected)
+
+
+def _open_mappings(records: object) -> Spreadsheet:
+    from printsafe.files.tables.mappings import NAME, read_mappings
+
+    # A bare name, so that the photos which the rows name are looked for in the current folder.
+    path, warnings = Path(NAME), list[str]()
+    keys, sheet = read_mappings(records)
+    if not sheet.rows:
+        raise InputError(f"{path}: empty; give a dict for each document")
+    header = _Header((0, 0), 0, keys)
+    headings = _headings(path, header, warnings)
+    return Spreadsheet(path, headings, tuple(warnings), set(), set(), header, sheet.rows.items, None)
 
 
 def _open_csv(path: Path, expected: Expected, encoding: str | None) -> Spreadsheet:

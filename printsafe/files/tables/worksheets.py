@@ -1,11 +1,26 @@
 """What every reader of workbooks gives: sheets of text."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Self
 
+from printsafe.files.memory import MemoryFile
 from printsafe.limits import MAX_COLUMNS
 
 NOT_CALCULATED = "#FORMULA!"  # stands for a formula that was saved without its result
+
+
+class PictureCell(str):
+    """A cell that holds a picture itself, and not its name. The text is the same whenever the picture is."""
+
+    file: MemoryFile
+
+    @classmethod
+    def of(cls, file: MemoryFile) -> Self:
+        cell = cls(f"picture {hashlib.sha256(file.data).hexdigest()[:16]}")
+        cell.file = file
+        return cell
 
 
 @dataclass
