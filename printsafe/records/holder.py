@@ -10,6 +10,8 @@ SALUTATIONS = re.compile(
     r"(mr|mrs|ms|miss|mx|dr|prof|professor|sir|dame|lord|lady|rev|revd|fr|capt|herr|frau|m|mme|mlle|sr|sra|srta)\b"
     r"(\.? ?dr)?\.?"
 )
+# These change a template's own words, and say nothing of the holder.
+WORDING_FIELDS = frozenset({"before name", "before course", "date label", "signatory role"})
 
 _PEOPLE = (
     "holder", "student", "participant", "learner", "candidate", "trainee", "attendee", "delegate", "recipient",
@@ -81,3 +83,8 @@ def name_parts(fields: Mapping[str, str]) -> set[str]:
         return set()
     parts = name_columns(heading for heading in fields if heading != "name")
     return {heading for heading in parts if fields[heading] in name} | ({SALUTATION} & set(fields))
+
+
+def details(fields: Mapping[str, str]) -> dict[str, str]:
+    """The fields that tell a checker something: all but the template's wording."""
+    return {name: value for name, value in fields.items() if name not in WORDING_FIELDS}

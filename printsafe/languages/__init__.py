@@ -1,0 +1,1 @@
+"""Translations, as gettext catalogues, and what Babel knows of each language."""

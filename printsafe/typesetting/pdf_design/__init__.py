@@ -1,0 +1,1 @@
+"""An office's own design: a PDF with placeholders typed into it."""
