@@ -30,7 +30,7 @@ def page_picture(finding: Finding) -> Picture | None:
     check = finding.page_check
     if check and check.record and check.found is not None and check.result != "not-assessed":
         whole, factor = thumbnail(check.found, _PAGE_SIDE)
-        for places, colour in ((check.marks, _AMBER), (check.changes, _RED)):
+        for places, colour in (([mark.place for mark in check.marks], _AMBER), (check.changes, _RED)):
             _draw(whole, places, factor * check.record.dpi / 25.4, colour)
         return Picture(f"The page{_legend(check.changes, check.marks, 'marks')}", address(whole, ".jpg", quality=50))
     if finding.pixels is None:
@@ -49,7 +49,7 @@ def page_differences(finding: Finding) -> list[tuple[Picture, Picture]]:
     if not (check and check.record):
         return []
     # A fold or a signature is plain on the page itself. A small mark may have turned one figure into another.
-    small = (mark for mark in check.marks if max(mark.width, mark.height) < _SMALL_MM)
+    small = (place for place, _ in check.marks if max(place.width, place.height) < _SMALL_MM)
     for place in (*check.changes, *small)[:_MOST_PLACES]:
         around, is_changed = check.context(place), place in check.changes
         both = []

@@ -113,7 +113,9 @@ def conclude(finding: Finding, baseline: Baseline | None) -> Verification:
         expires=expires.isoformat() if expires else None,
         page_check=page.result if page else "not-assessed",
         page_reason=_page_reason(finding),
-        page_changes=tuple(PageArea(*place) for place in page.changes or page.marks) if page else (),
+        page_changes=tuple(PageArea(*place) for place in page.changes or [one.place for one in page.marks])
+        if page
+        else (),
         issuer=signature.issuer if signature else None,
         key_fingerprint=signature.fingerprint if signature else None,
         list_date=signature.published.isoformat() if signature and signature.published else None,

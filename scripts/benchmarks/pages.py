@@ -89,7 +89,7 @@ def main() -> None:
                 pages["forged: a field retyped", trip.capture][result] += 1
                 missed = result != "changed"
             for edit in trip.edits:
-                shown = "marked" if check and touches(check.marks, edit.place) else "unseen"
+                shown = "marked" if check and touches([one.place for one in check.marks], edit.place) else "unseen"
                 outcome = "changed" if check and touches(check.changes, edit.place) else shown
                 edits[f"{edit.points:g} points" if study == "sizes" else study, trip.capture][outcome] += 1
                 missed |= outcome != "changed" and study != "sizes"

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,14 @@ _NEARLY_AS_GOOD = 0.05
 _BEST_FIRST = ("same", "marked", "not-assessed", "changed")
 
 
+MarkKind = Literal["ink", "wear", "ink-on-print", "print-added", "unsure", "not-compared"]
+
+
+class Mark(NamedTuple):
+    place: Rectangle
+    kind: MarkKind
+
+
 @dataclass(frozen=True, eq=False)
 class PageCheck:
     """`result` is `same`, `marked`, `changed` or `not-assessed`, and `reason` says why in a clerk's words.
@@ -39,9 +48,10 @@ class PageCheck:
     result: str
     reason: str
     changes: tuple[Rectangle, ...] = ()
-    marks: tuple[Rectangle, ...] = ()
+    marks: tuple[Mark, ...] = ()
     record: PageRecord | None = field(default=None, repr=False)
     found: np.ndarray | None = field(default=None, repr=False)
+    outline: np.ndarray | None = field(default=None, repr=False)
 
     def crops(self, place: Rectangle) -> tuple[np.ndarray, np.ndarray]:
         """One of `changes` or `marks` with the words round it, as issued and as found, in grey and of one size."""
@@ -84,6 +94,7 @@ def _compare(pixels: np.ndarray, seal: Seal, grid: np.ndarray, alignment: Alignm
     differences = Differences(overlay, likeness, coverage)
     height, width = record.picture.shape
     blank = PageCheck("not-assessed", "", record=record, found=overlay.grey[:height, :width])
+    blank = replace(blank, outline=overlay.nodes[[0, 0, -1, -1], [0, -1, -1, 0]])
 
     def in_mm(boxes: Sequence[Box]) -> tuple[Rectangle, ...]:
         on_page = (around(box, 1, record.picture.shape) for box in boxes)
@@ -97,7 +108,9 @@ def _compare(pixels: np.ndarray, seal: Seal, grid: np.ndarray, alignment: Alignm
 
     soft = soft_blocks(overlay, likeness, coverage)
     sorting = Sorting(differences, alignment, soft, colour, two_level=seal.is_two_tone)
-    check = replace(blank, changes=in_mm(sorting.changes), marks=in_mm(sorting.marks))
+    check = replace(
+        blank, changes=in_mm(sorting.changes), marks=tuple(Mark(one, "ink") for one in in_mm(sorting.marks))
+    )
     if check.changes:
         return replace(check, result="changed", reason=f"the print differs from what was issued {_in(check.changes)}")
     if doubt := _doubt(differences, sorting, soft):
@@ -108,7 +121,7 @@ def _compare(pixels: np.ndarray, seal: Seal, grid: np.ndarray, alignment: Alignm
     return replace(check, result="same", reason="the page is as it was issued")
 
 
-def _in(places: Sequence[Rectangle]) -> str:
+def _in(places: Sequence[object]) -> str:
     return "in one place" if len(places) == 1 else f"in {len(places)} places"
 
 

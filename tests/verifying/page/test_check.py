@@ -332,14 +332,14 @@ def test_handwriting_that_runs_on_from_a_word_is_no_longer_word(seed):
 
 def test_a_letterhead_is_a_mark():
     check = checked(*printed(pdf(head=(30, 7, 12, "NORTHFIELD COLLEGE"))))
-    assert check.result == "marked" and covers(check.marks, 50, 6)
+    assert check.result == "marked" and covers([one.place for one in check.marks], 50, 6)
 
 
 @pytest.mark.parametrize("colour, results", [((0.15, 0.22, 0.6), ["marked"]), ((0.2,) * 3, ["marked", "changed"])])
 def test_a_pen_stroke_that_makes_3_an_8_is_shown(colour, results):
     check = checked(*drawn([(72.6, 45.9), (72.3, 46.3), (72.8, 46.8), (72.3, 47.3), (72.5, 47.8)], colour))
     assert check.result in results
-    assert covers(check.changes + check.marks, 72.5, 47)
+    assert covers([*check.changes, *(one.place for one in check.marks)], 72.5, 47)
 
 
 def test_a_signature_does_not_hide_a_change_elsewhere():
