@@ -6,7 +6,7 @@ from collections.abc import Callable
 Progress = Callable[[int, int], None]
 """Called with the steps done and the steps in all."""
 
-NOTICES = logging.getLogger("printsafe")
+NOTICES = logging.getLogger("printsafe.notices")
 """Says, at the level INFO, why a wait that has no steps is long."""
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from printsafe.api.calls import public_call
 from printsafe.api.create import create
 from printsafe.api.reveal import reveal
 from printsafe.api.simulate import simulate
@@ -46,6 +47,7 @@ class Demo:
     changed: Verification | None = None
 
 
+@public_call
 def demo(output: StrPath = "printsafe-demo", *, progress: Progress | None = None) -> Demo:
     """Make a certificate in the folder `output`, forge it twice, simulate a scan of each page, and verify them."""
     folder = Path(output)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, overload
 
+from printsafe.api.calls import public_call
 from printsafe.devices import cups
 from printsafe.devices.backends import default_device, no_scanner, open_backend
 from printsafe.devices.faults import ScanError
@@ -73,6 +74,7 @@ class Printed:
     file: str = ""
 
 
+@public_call
 def list_devices(*, device: str | None = None, backend: str | None = None) -> Devices:
     """Every scanner and printer with what it offers, or only the scanner `device`.
 
@@ -122,6 +124,7 @@ def _printers(warnings: list[str]) -> tuple[Printer, ...]:
     )
 
 
+@public_call
 def scan(
     output: StrPath,
     *,
@@ -169,6 +172,7 @@ class _Document(NamedTuple):
 
 
 @overload
+@public_call
 def print_pdf(pdf: StrPath, *, printer: str | None = None) -> Printed: ...  # type: ignore[overload-overlap]
 @overload
 def print_pdf(pdf: Iterable[StrPath], *, printer: str | None = None) -> list[Printed]: ...

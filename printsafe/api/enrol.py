@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from printsafe.api.calls import public_call
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, refuse_overwrite
 from printsafe.files.folders import scan_files
@@ -26,6 +27,7 @@ class Enrolled:
     warnings: tuple[str, ...]
 
 
+@public_call
 def enrol(
     scans: StrPath | Iterable[StrPath],
     output: StrPath,

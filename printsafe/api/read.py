@@ -6,9 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from printsafe.api.calls import public_call
 from printsafe.errors import InputError, UnreadableError
 from printsafe.files.atomic import StrPath, refuse_overwrite
 from printsafe.files.images import BadPage, Page, image_format, load_bitmap, try_pages, write_image
+from printsafe.files.inputs import Picture, input_file
+from printsafe.files.memory import InputFile
 from printsafe.limits import MAX_CELLS
 from printsafe.reader.diagnosis import NO_SEAL
 from printsafe.reader.reference import LEAST_SIDE, read_frameless
@@ -44,14 +47,18 @@ class Read:
     unreadable: tuple[str, ...]
 
 
+@public_call
 def read(
-    scan: StrPath, output: StrPath | None = None, *, reference: StrPath | None = None, stages: StrPath | None = None
+    scan: Picture, output: StrPath | None = None, *, reference: Picture | None = None, stages: StrPath | None = None
 ) -> Read:
     """Read every seal in a scan. The first goes to `output`, and others beside it as `NAME-2.png` and so on.
 
+    The scan is a path, a file's bytes, a binary file, a Pillow image or a `uint8` array.
     With a `reference` bitmap, read its frameless print instead. `stages` is a folder for a picture of each stage.
     If nothing can be read, raises InputError when a page is damaged and UnreadableError otherwise.
     """
+    scan = input_file(scan, "<scan>")
+    reference = None if reference is None else input_file(reference, "<reference>")
     if output is not None:
         refuse_overwrite(output, [scan, reference])
         if image_format(output) == "JPEG":
@@ -91,7 +98,7 @@ def _seals(page: Page, bitmap: np.ndarray | None) -> Iterator[Seal]:
         yield read_frameless(page.pixels, bitmap)
 
 
-def _load_reference(path: StrPath) -> np.ndarray:
+def _load_reference(path: InputFile) -> np.ndarray:
     bitmap = load_bitmap(path)
     if min(bitmap.shape) < LEAST_SIDE or max(bitmap.shape) > MAX_CELLS or bitmap.min() == bitmap.max():
         raise InputError(

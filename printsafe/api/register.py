@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from printsafe.api.calls import public_call
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath
 from printsafe.limits import MAX_TEXT
@@ -21,6 +22,7 @@ class FieldCopy:
     seals: int
 
 
+@public_call
 def list_register(register: StrPath, *, find: str | None = None) -> Iterator[RegisterEntry]:
     """Every seal in a register or field copy, oldest first, read as they are asked for.
 
@@ -47,6 +49,7 @@ def seal_ids(ids: str | Sequence[str]) -> list[str]:
     return wanted
 
 
+@public_call
 def revoke(register: StrPath, ids: str | Sequence[str], *, reason: str | None = None) -> tuple[RegisterEntry, ...]:
     """Withdraw seals, so that they verify as `revoked`. If any id is unknown, raises InputError and changes nothing."""
     wanted = seal_ids(ids)
@@ -56,6 +59,7 @@ def revoke(register: StrPath, ids: str | Sequence[str], *, reason: str | None = 
         return tuple(opened.revoke(wanted, reason.encode(errors="replace").decode() if reason else None))
 
 
+@public_call
 def export_register(register: StrPath, output: StrPath, *, progress: Progress | None = None) -> FieldCopy:
     """Write a field copy. It replaces an older field copy at `output`, but no other file."""
     with Register(register) as opened:

@@ -5,10 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from printsafe.api.calls import public_call
 from printsafe.api.read import read
 from printsafe.errors import InputError, UnreadableError
 from printsafe.files.atomic import StrPath, refuse_overwrite
 from printsafe.files.images import first_raster, image_format, load_picture, write_image
+from printsafe.files.inputs import Picture, input_file
+from printsafe.files.memory import InputFile
 from printsafe.halftone import scores
 from printsafe.issuing.seal.marks import picture_mark
 from printsafe.reader.locate import locate_frames
@@ -25,10 +28,16 @@ class Revealed:
     shown: np.ndarray = field(repr=False)
 
 
+@public_call
 def reveal(
-    a: StrPath, b: StrPath, output: StrPath | None = None, *, decode: str = "xnor", mark: StrPath | None = None
+    a: Picture, b: Picture, output: StrPath | None = None, *, decode: str = "xnor", mark: Picture | None = None
 ) -> Revealed:
-    """Decode two files against each other. Raises UnreadableError if a scan cannot be read."""
+    """Decode two shares against each other. Raises UnreadableError if a scan cannot be read.
+
+    Each picture is a path, a file's bytes, a binary file, a Pillow image or a `uint8` array.
+    """
+    a, b = input_file(a, "<first share>"), input_file(b, "<second share>")
+    mark = None if mark is None else input_file(mark, "<mark>")
     if output is not None:
         image_format(output)
         refuse_overwrite(output, [a, b, mark])
@@ -47,7 +56,7 @@ def reveal(
     return Revealed(None if output is None else Path(output), cdr, cb_cdr, tuple(warnings), shown)
 
 
-def _cells(path: StrPath, warnings: list[str]) -> np.ndarray:
+def _cells(path: InputFile, warnings: list[str]) -> np.ndarray:
     pixels = first_raster(path).pixels
     levels = np.flatnonzero(np.bincount(pixels[:: 1 + pixels.size // 4_000_000].ravel()))
     # A black-and-white scan has two levels too, but it also has a frame.

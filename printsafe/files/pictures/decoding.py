@@ -1,6 +1,9 @@
 """What every image decoder shares: its result, its refusals, and silence from the libraries under it."""
 
+import io
+import logging
 import os
+import sys
 import tempfile
 import threading
 import warnings
@@ -16,6 +19,9 @@ from printsafe.limits import MAX_PAGES, MAX_PIXELS
 
 # Standard error and the warning filters belong to the whole process, and pdfium is not thread-safe.
 _ONE_DECODER = threading.RLock()
+_ONE_WRITER = threading.RLock()
+
+_log = logging.getLogger(__name__)
 
 
 class Raster(NamedTuple):
@@ -82,6 +88,7 @@ def quietly() -> Iterator[Callable[[], str]]:
         with suppress(OSError):  # a windowed program has no standard error
             saved = os.dup(2)
             undo.callback(os.close, saved)
+            undo.enter_context(_python_errors_to(saved))
             undo.callback(os.dup2, saved, 2)
             os.dup2(sink.fileno(), 2)
 
@@ -89,4 +96,32 @@ def quietly() -> Iterator[Callable[[], str]]:
             sink.seek(0)
             return sink.read().decode(errors="replace")
 
-        yield complaints
+        try:
+            yield complaints
+        finally:
+            said = complaints().strip() if _log.isEnabledFor(logging.DEBUG) else ""
+            undo.close()
+            if said:
+                _log.debug("a decoder said: %s", said)
+
+
+@contextmanager
+def _python_errors_to(descriptor: int) -> Iterator[None]:
+    """The caller's other threads go on logging while we decode. Their lines must not be lost, or taken for a loss."""
+    buffer = getattr(sys.__stderr__, "buffer", None)
+    stream: Any = getattr(buffer, "raw", buffer)
+    if not isinstance(stream, io.FileIO) or "write" in vars(stream):
+        yield
+        return
+
+    def write(data: bytes) -> int:
+        with _ONE_WRITER:
+            return os.write(descriptor, data)
+
+    vars(stream)["write"] = write
+    try:
+        yield
+    finally:
+        with _ONE_WRITER:
+            descriptor = 2  # for a thread that has looked `write` up already
+            del vars(stream)["write"]
