@@ -16,10 +16,9 @@ from printsafe.issuing.seal.grain import require_grain
 from printsafe.issuing.seal.sealing import imprint, make_seal, new_secret
 from printsafe.issuing.seal.signature import fields_to_sign, signed, unsigned_warnings
 from printsafe.issuing.seal.sizing import choose_design
-from printsafe.records.issued import Issued
+from printsafe.records.document_record import of_pdf
 from printsafe.records.job import require_free, save_job
 from printsafe.records.key_file import Passphrase, key_warnings
-from printsafe.records.page_record import pack_page
 from printsafe.report.preview import preview
 from printsafe.typesetting.design import Design, seal_size
 from printsafe.typesetting.fonts import tidy_text
@@ -132,8 +131,9 @@ def create(
         picture = encode_png(preview(pictures, issued, cb_cdr=cb_cdr, film=film is not None))
         files = {name: draft.result() for name, draft in drafts.items()} | {"preview.png": picture}
     notes = {"method": recipe.method, "strength": used, "kernel": kernel, "cdr": cdr, "cb_cdr": cb_cdr}
-    record = _page_record(design, issued, files["share1.pdf"]) if stamp is not None or recipe.compact else None
-    save_job(folder, issued, secret, notes=notes, files=files, force=force, page=record)
+    is_document = stamp is not None or recipe.compact  # otherwise the seal may be cut out, and put on any page
+    record = of_pdf(files["share1.pdf"], design.places([imprint(issued, 1)]))[0] if is_document else None
+    save_job(folder, issued, secret, notes=notes, files=files, force=force, document=record)
 
     width, height = (round(to_mm(dots, recipe.printer_dpi), 1) for dots in seal_size(layout, recipe.cell_dots))
     return Created(
@@ -158,13 +158,6 @@ def _pages(design: Design, paper: str, dpi: int) -> dict[str, tuple[Design, int]
         "share2.pdf": (design if serves_both else open_sheet("sheet", paper, dpi), 2),
         "share2-film.pdf": (open_sheet("film", paper, dpi), 2),
     }
-
-
-def _page_record(design: Design, issued: Issued, pdf: bytes) -> bytes:
-    from printsafe.issuing.page_recording import record_page  # which loads a PDF renderer
-
-    [place] = design.places([imprint(issued, 1)])
-    return pack_page(record_page(pdf, *place))
 
 
 def _checked_fields(fields: Mapping[str, str], design: Design) -> tuple[dict[str, str], dict[str, str]]:

@@ -1,7 +1,6 @@
 """What a register keeps for issuing alone: each seal's origin, the files that it names, and the PDFs written."""
 
 import hashlib
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
@@ -86,12 +85,6 @@ class History(Register):
         for name, content in files.items():
             if not self._select("SELECT 1 FROM files WHERE name = ?", name):
                 self._select("INSERT INTO files VALUES (?, ?)", name, content)
-
-    def stored(self, name: str) -> bytes:
-        rows = self._select_added("SELECT CAST(content AS BLOB) FROM files WHERE name = ?", name)
-        if not rows or not re.fullmatch(rf"{hashlib.sha256(rows[0][0]).hexdigest()}(\.\w+)?", name):
-            raise damaged(self.path, "a file that it keeps")
-        return rows[0][0]
 
     def note_written(self, pdf: bytes, look: str, ids: Sequence[str]) -> None:
         self._select("INSERT OR REPLACE INTO pdfs VALUES (?, ?, ?)", hashlib.sha256(pdf).digest(), look, " ".join(ids))

@@ -18,17 +18,21 @@ from printsafe.files.images import encode_png, load_bitmap
 from printsafe.files.versioned import load_record, read_bytes
 from printsafe.frame.patch import patch_dots
 from printsafe.limits import MAX_RECORD_BYTES
+from printsafe.records.document_record import DocumentRecord, of_page, pack_documents, unpack_documents
 from printsafe.records.issued import Issued
 from printsafe.records.metadata import Metadata, metadata_table
+from printsafe.records.page_record import pack_page
 
 VERSION = 2
 _BITMAPS = ("share1", "share2", "mark")
-_PAGE_FILE = "page.bin"
+_DOCUMENT_FILE = "document.bin"
+_PAGE_FILE = "page.bin"  # in older jobs, which recorded the sealed page alone
 
 
 class _JobFile(Metadata, frozen=True, kw_only=True):
     secret: Annotated[str, Meta(pattern=r"^[0-9a-f]{64}\Z")]
     sha256: dict[str, str]
+    document_sha256: str | None = None
     page_sha256: str | None = None
 
 
@@ -43,15 +47,19 @@ def load_job(folder: StrPath) -> Issued:
     return job.issued(share1, share2, mark, patch)
 
 
-def load_job_pages(folder: StrPath) -> list[bytes]:
-    """The packed record of a job's page, if one was kept."""
+def load_job_documents(folder: StrPath) -> list[DocumentRecord]:
+    """The record of a job's document, if one was kept."""
     folder, job = _open(folder)
-    if job.page_sha256 is None:
+    if not (digest := job.document_sha256 or job.page_sha256):
         return []
-    page = read_bytes(folder / _PAGE_FILE)
-    if hashlib.sha256(page).hexdigest() != job.page_sha256:
-        raise InputError(f"{folder / _PAGE_FILE}: not the page that job.json describes; restore the job from a copy")
-    return [page]
+    path = folder / (_DOCUMENT_FILE if job.document_sha256 else _PAGE_FILE)
+    packed = read_bytes(path)
+    if hashlib.sha256(packed).hexdigest() != digest:
+        raise InputError(f"{path}: not the page that job.json describes; restore the job from a copy")
+    try:
+        return unpack_documents(packed) if job.document_sha256 else [of_page(packed)]
+    except ValueError as error:
+        raise InputError(f"{path}: {error}; restore a copy, upgrade printsafe, or use --seal-only") from error
 
 
 def _open(path: StrPath) -> tuple[Path, _JobFile]:
@@ -107,14 +115,16 @@ def save_job(
     notes: Mapping[str, object],
     files: Mapping[str, bytes],
     force: bool,
-    page: bytes | None = None,
+    document: DocumentRecord | None = None,
 ) -> None:
     """Write a whole job or nothing.
 
-    `notes` go into job.json for people to read, `files` are the PDFs and preview, and `page` is a packed page record.
+    `notes` go into job.json for people to read, and `files` are the PDFs and preview.
     """
-    if page is not None:
-        notes, files = {**notes, "page_sha256": hashlib.sha256(page).hexdigest()}, {**files, _PAGE_FILE: page}
+    if document is not None:
+        packed = pack_documents([document])
+        notes = {**notes, "document_sha256": hashlib.sha256(packed).hexdigest()}
+        files = {**files, _DOCUMENT_FILE: packed}
     bitmaps = {name: getattr(issued, name) for name in _BITMAPS}
     digests = {name: _digest(cells) for name, cells in bitmaps.items()}
     version = 2 if issued.layout.is_signed else 1  # so that the release before goes on opening the rest
@@ -152,7 +162,11 @@ def _write_through(folder: Path, contents: Mapping[str, bytes]) -> None:
 
 def _keep_extras(old: Path, new: Path) -> None:
     """Carry over what the user put in a job that is being replaced, such as scans."""
-    replaced = os.listdir(new)
+    replaced = [*os.listdir(new), _DOCUMENT_FILE, _PAGE_FILE]
     shutil.copytree(
         old, new, symlinks=True, dirs_exist_ok=True, ignore=lambda parent, _: replaced if Path(parent) == old else []
     )
+
+
+def load_job_pages(folder: StrPath) -> list[bytes]:
+    return [pack_page(one.page_record(one.page)) for one in load_job_documents(folder)]

@@ -1,4 +1,4 @@
-"""How a sealed page looked when it was issued, and the bytes that keep it."""
+"""How a page looked when it was issued, and the bytes that keep it."""
 
 import lzma
 import math
@@ -29,21 +29,22 @@ class Rectangle(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PageRecord:
-    """A page or card as a `uint8` grey `picture`, blank where the `seal` lies. It is page `page` of `pages`.
+    """A page or card as a `uint8` grey `picture`, blank where any `seal` lies. It is page `page` of `pages`.
 
     `fonts_embedded` is False if the PDF leaves some of its fonts to the printer, whose letters may differ in shape.
     """
 
     picture: np.ndarray
     dpi: float
-    seal: Rectangle
+    seal: Rectangle | None
     page: int = 1
     pages: int = 1
     fonts_embedded: bool = True
 
 
 def pack_page(record: PageRecord) -> bytes:
-    """The record as bytes, with its picture rounded to sixteen greys."""
+    """The record of a sealed page as bytes, with its picture rounded to sixteen greys."""
+    assert record.seal
     height, width = record.picture.shape
     header = _HEADER.pack(
         _MAGIC, VERSION, record.fonts_embedded, width, height, record.page, record.pages, record.dpi, *record.seal

@@ -2,9 +2,10 @@
 
 import hashlib
 import os
+import re
 import secrets
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -14,14 +15,16 @@ from typing import Any, Self
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, write_error
 from printsafe.progress import Progress
+from printsafe.records.document_record import DocumentRecord
 from printsafe.records.issued import Issued
+from printsafe.records.page_record import pack_page
+from printsafe.records.register_documents import from_pages, join, split
 from printsafe.records.register_file import connect, damaged, explained, migrate, transaction, version_of
 from printsafe.records.register_record import Record, read_metadata, unpack
 
 _RECORD = "id, facts, bitmaps, checksum"
 _ENTRY = "id, issued, revoked, reason, document, facts"
 _FIELD_COPY = f"{_RECORD}, issued, revoked, reason, document"
-_ADD_PAGE = "INSERT OR IGNORE INTO pages VALUES (?, ?, ?)"
 _ROWS_A_READ = 64
 
 
@@ -44,7 +47,7 @@ class RegisterEntry:
 class Register:
     """An open register or field copy. With `create`, it is opened for issuing, and made if it is absent.
 
-    A version 1 file is read as it is, and becomes version 2 with the first change to it.
+    A file of an earlier version is read as it is, and is brought up to date with the first change to it.
     """
 
     def __init__(self, path: StrPath, *, create: bool = False) -> None:
@@ -90,12 +93,25 @@ class Register:
         except ValueError as error:
             raise damaged(self.path, f"the record of seal {id}") from error
 
+    def documents(self, id: str) -> list[DocumentRecord]:
+        """The record of each document that a seal has been drawn on, oldest first."""
+        with self._naming_damage(id):
+            return self._older_documents(id, self._written) + self._newer_documents(id)
+
     def pages(self, id: str) -> list[bytes]:
-        """The record of each page that a seal has been drawn on, oldest first."""
-        rows = self._select_added("SELECT digest, page FROM pages WHERE seal = ? ORDER BY rowid", id)
-        if not all(isinstance(page, bytes) and digest == _page_digest(id, page) for digest, page in rows):
-            raise damaged(self.path, f"a page of seal {id}")
-        return [page for _, page in rows]
+        return [one.picture or pack_page(one.page_record(one.page)) for one in self.documents(id)]
+
+    def seals_in(self, sha256: bytes) -> list[str]:
+        """The ids of the seals in the issued PDF that has this hash, in the order in which they were drawn."""
+        query = "SELECT seals FROM pdfs WHERE digest = ? AND look != ''"
+        return [id for (ids,) in (self._select(query, sha256) if self._lists_pdfs else ()) for id in str(ids).split()]
+
+    def stored(self, name: str) -> bytes:
+        """A template, PDF or picture that was kept for reprints."""
+        rows = self._select_added("SELECT CAST(content AS BLOB) FROM files WHERE name = ?", name)
+        if not rows or not re.fullmatch(rf"{hashlib.sha256(rows[0][0]).hexdigest()}(\.\w+)?", name):
+            raise damaged(self.path, "a file that it keeps")
+        return rows[0][0]
 
     def entries(self) -> Iterator[RegisterEntry]:
         """Every seal, oldest first, read as they are asked for."""
@@ -146,36 +162,109 @@ class Register:
                 return False
         return True
 
-    def add_page(self, id: str, page: bytes) -> None:
-        """Record a page that a seal was drawn on, unless it is recorded already."""
+    def add_document(self, id: str, record: DocumentRecord) -> None:
+        """Record a document that a seal was drawn on, unless it is recorded already."""
         with self.writing():
-            self._database.execute(_ADD_PAGE, (id, _page_digest(id, page), page))
+            _add_document(self._database, id, record)
+
+    def _older_documents(self, id: str, written: Callable[[str], list[Any]]) -> list[DocumentRecord]:
+        if not (pictures := self._pictures(id)):
+            return []
+        origins = (
+            [] if self.is_field_copy else self._select("SELECT CAST(origin AS TEXT) FROM origins WHERE seal = ?", id)
+        )
+        return from_pages(pictures, origins[0][0] if origins else None, written(id), self.stored)
+
+    def _newer_documents(self, id: str) -> list[DocumentRecord]:
+        packed = self._bound_to(id, "SELECT digest, record FROM documents", since=3)
+        with self._naming_damage(id):
+            return [join(one, self._part) for one in packed]
+
+    @contextmanager
+    def _naming_damage(self, id: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except ValueError as error:
+            raise damaged(self.path, f"a page of seal {id}") from error
+
+    def _pictures(self, id: str) -> list[bytes]:
+        return self._bound_to(id, "SELECT digest, page FROM pages", since=2)
+
+    def _bound_to(self, id: str, select: str, since: int) -> list[bytes]:
+        rows = self._select_added(f"{select} WHERE seal = ? ORDER BY rowid", id, since=since)
+        if not all(isinstance(record, bytes) and digest == _bound(id, record) for digest, record in rows):
+            raise damaged(self.path, f"a page of seal {id}")
+        return [record for _, record in rows]
+
+    def _part(self, digest: bytes) -> bytes:
+        rows = self._select("SELECT CAST(content AS BLOB) FROM parts WHERE digest = ?", digest)
+        return rows[0][0] if rows else b""
+
+    def _written(self, id: str) -> list[Any]:
+        query = "SELECT digest, look FROM pdfs WHERE instr(seals, ?) AND look != '' ORDER BY rowid"
+        return self._select(query, id) if self._lists_pdfs else []
+
+    @property
+    def _lists_pdfs(self) -> bool:
+        with explained(self.path):
+            return version_of(self._database) >= (3 if self.is_field_copy else 2)
 
     def _copy_to(self, draft: Path, target: Path, progress: Progress | None) -> int:
         total, count = self._select("SELECT count(*) FROM seals")[0][0], 0
         with closing(connect(draft, create="field copy")[0]) as copy, explained(target):
             copy.execute("PRAGMA journal_mode = MEMORY")  # a failed draft is thrown away whole
             with transaction(copy):
+                written = self._copy_pdfs(copy)
                 for count, (_, *row) in enumerate(self._every(_FIELD_COPY), 1):
                     self._whole(Record(*row[:4]))
                     try:
                         copy.execute(f"INSERT INTO seals ({_FIELD_COPY}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
                     except sqlite3.IntegrityError as error:
                         raise damaged(self.path) from error
-                    id = row[0]
-                    copy.executemany(_ADD_PAGE, [(id, _page_digest(id, page), page) for page in self.pages(id)])
+                    self._copy_documents(copy, row[0], written)
                     if progress:
                         progress(count, max(count, total))
         return count
+
+    def _copy_documents(self, copy: sqlite3.Connection, id: str, written: Callable[[str], list[Any]]) -> None:
+        try:
+            records = self._older_documents(id, written)
+        except ValueError:  # what cannot be understood is passed on as it is, and `verify` names it
+            records = []
+            copy.executemany(
+                "INSERT INTO pages VALUES (?, ?, ?)", [(id, _bound(id, one), one) for one in self._pictures(id)]
+            )
+        for record in records + self._newer_documents(id):
+            _add_document(copy, id, record)
+
+    def _copy_pdfs(self, copy: sqlite3.Connection) -> Callable[[str], list[Any]]:
+        """Copy the list of issued files. Gives `_written` with an index, which every seal of a large register needs."""
+        copy.execute("CREATE TEMP TABLE written (seal TEXT, digest BLOB, look TEXT)")
+        copy.execute("CREATE INDEX temp.by_seal ON written (seal)")
+        query, last = f"SELECT rowid, digest, look, seals FROM pdfs WHERE rowid > ? ORDER BY 1 LIMIT {_ROWS_A_READ}", 0
+        while self._lists_pdfs and (rows := self._select(query, last)):
+            if rows[-1][0] <= last:
+                raise damaged(self.path)
+            for last, digest, look, ids in rows:  # noqa: B007
+                if look:
+                    copy.execute("INSERT OR IGNORE INTO pdfs VALUES (?, ?, ?)", (digest, look, ids))
+                    copy.executemany(
+                        "INSERT INTO written VALUES (?, ?, ?)", [(id, digest, look) for id in str(ids).split()]
+                    )
+        return lambda id: copy.execute(
+            "SELECT digest, look FROM written WHERE seal = ? ORDER BY rowid", (id,)
+        ).fetchall()
 
     def _select(self, query: str, *values: object) -> list[Any]:
         with explained(self.path):
             return self._database.execute(query, values).fetchall()
 
-    def _select_added(self, query: str, *values: object) -> list[Any]:
-        """Rows of the tables that version 2 added. The version is asked each time, as a writer may migrate the file."""
+    def _select_added(self, query: str, *values: object, since: int = 2) -> list[Any]:
+        """Rows of a table that a later version added. The version is asked each time, as a writer may migrate it."""
         with explained(self.path):
-            return self._select(query, *values) if version_of(self._database) > 1 else []
+            return self._select(query, *values) if version_of(self._database) >= since else []
 
     def _every(self, columns: str, last: int = 0) -> Iterator[Any]:
         """Each row after number `last`, with its number. They come a few at a time, so as not to hold a writer up."""
@@ -210,8 +299,14 @@ def _now() -> str:
     return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
-def _page_digest(id: str, page: bytes) -> bytes:
-    return hashlib.sha256(id.encode() + page).digest()
+def _bound(id: str, record: bytes) -> bytes:
+    return hashlib.sha256(id.encode() + record).digest()
+
+
+def _add_document(database: sqlite3.Connection, id: str, record: DocumentRecord) -> None:
+    packed, parts = split(record)
+    database.executemany("INSERT OR IGNORE INTO parts VALUES (?, ?)", parts.items())
+    database.execute("INSERT OR IGNORE INTO documents VALUES (?, ?, ?)", (id, _bound(id, packed), packed))
 
 
 def _require_replaceable(target: Path) -> None:

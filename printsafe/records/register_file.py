@@ -13,7 +13,7 @@ from printsafe.files.versioned import read_error
 
 Kind = Literal["register", "field copy"]
 
-VERSION = 2
+VERSION = 3
 _APPLICATION_IDS: dict[Kind, int] = {"register": int.from_bytes(b"PSrg"), "field copy": int.from_bytes(b"PSfc")}
 _WAIT_SECONDS = 60
 
@@ -35,8 +35,9 @@ _VERSION_1 = (
     )""",
     "CREATE INDEX by_document ON seals (document)",
 )
-# Version 2 only adds tables, so a migration rewrites no record. A field copy has none of those for issuing.
+# Later versions only add tables, so a migration rewrites no record. A field copy has none of those for issuing.
 _PAGES = "CREATE TABLE pages (seal TEXT NOT NULL, digest BLOB NOT NULL, page BLOB NOT NULL, UNIQUE (seal, digest))"
+_PDFS = "CREATE TABLE pdfs (digest BLOB PRIMARY KEY, look TEXT NOT NULL, seals TEXT NOT NULL)"
 _VERSION_2: dict[Kind, tuple[str, ...]] = {
     "field copy": (_PAGES,),
     "register": (
@@ -44,9 +45,14 @@ _VERSION_2: dict[Kind, tuple[str, ...]] = {
         "CREATE TABLE origins (seal TEXT PRIMARY KEY, origin TEXT NOT NULL)",
         "CREATE TABLE replacements (old TEXT PRIMARY KEY, new TEXT NOT NULL)",
         "CREATE TABLE files (name TEXT PRIMARY KEY, content BLOB NOT NULL)",
-        "CREATE TABLE pdfs (digest BLOB PRIMARY KEY, look TEXT NOT NULL, seals TEXT NOT NULL)",
+        _PDFS,
     ),
 }
+_DOCUMENTS = (
+    "CREATE TABLE documents (seal TEXT NOT NULL, digest BLOB NOT NULL, record BLOB NOT NULL, UNIQUE (seal, digest))",
+    "CREATE TABLE parts (digest BLOB NOT NULL UNIQUE, content BLOB NOT NULL)",
+)
+_VERSION_3: dict[Kind, tuple[str, ...]] = {"field copy": (*_DOCUMENTS, _PDFS), "register": _DOCUMENTS}
 
 _NO_WRITING = "cannot write to the register; make it and its folder writable"
 _FAILURES = {
@@ -146,10 +152,11 @@ def version_of(database: sqlite3.Connection) -> int:
 
 def migrate(database: sqlite3.Connection, kind: Kind) -> None:
     """Bring a file up to date, as part of the transaction that is open."""
-    if version_of(database) < VERSION:
-        for statement in _VERSION_2[kind]:
-            database.execute(statement)
-        database.execute(f"PRAGMA user_version = {VERSION}")
+    for version, statements in (2, _VERSION_2), (3, _VERSION_3):
+        if version_of(database) < version:
+            for statement in statements[kind]:
+                database.execute(statement)
+            database.execute(f"PRAGMA user_version = {version}")
 
 
 def _kind(path: Path, database: sqlite3.Connection) -> Kind:

@@ -61,9 +61,9 @@ def test_a_changed_figure_is_altered_located_and_shown(cli, stamped, tmp_path):
 
 def test_a_job_that_lost_its_page_says_so(cli, stamped, tmp_path):
     printsafe.create(PHOTO, tmp_path / "job", text="OK", cells=96, stamp=stamped / "job.pdf", seed=1)
-    (tmp_path / "job" / "page.bin").write_bytes(b"other")
+    (tmp_path / "job" / "document.bin").write_bytes(b"other")
     status, _, err = cli("verify", stamped / "job.png", "--job", tmp_path / "job")
-    assert status == 2 and "page.bin" in err
+    assert status == 2 and "document.bin" in err
     one_line(cli("verify", stamped / "job.png", "--job", tmp_path / "job", "--register", "x"), "--job")
 
 

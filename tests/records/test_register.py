@@ -16,7 +16,9 @@ import pytest
 from printsafe.api.register import export_register, list_register, revoke
 from printsafe.errors import InputError
 from printsafe.records import register_file
+from printsafe.records.document_record import DocumentRecord
 from printsafe.records.job import load_job
+from printsafe.records.page_record import Rectangle
 from printsafe.records.register import Register
 from printsafe.records.register_record import pack
 from tests.documents import FROZEN, one_line
@@ -28,6 +30,10 @@ HOSTILE = {"name": "=1+1", "id": "'); DROP TABLE seals; --\x1b[2J"}
 def add(register, number, fields=HOSTILE):
     record = pack(replace(SEAL, id=f"{number:012x}", fields=fields))
     return register.add(f"{number}.pdf", b"options", [(number.to_bytes(4), record)])
+
+
+def document(pdf):
+    return DocumentRecord(1, 1, Rectangle(1, 1, 9, 9), pdf=pdf)
 
 
 def sql(path, statement):
@@ -62,7 +68,7 @@ def test_the_frozen_second_version_opens(name):
         old, new = register.entries()
         found = register.find(new.id)
         assert register.find(old.id).revoked.endswith(f"replaced by {new.id}")
-        assert register.pages(new.id) == [b"a page record"]
+        assert register._pictures(new.id) == [b"a page record"]
     assert (found.expires, found.headings["cpd hours"], found.fields["name"]) == (
         date(2036, 3, 14),
         "CPD hours",
@@ -73,11 +79,11 @@ def test_the_frozen_second_version_opens(name):
 def test_reading_leaves_a_released_register_as_it_is_and_sees_it_migrate(tmp_path):
     path = shutil.copy(FROZEN / "register-v1.db", tmp_path)
     with Register(path) as reader:
-        assert reader.pages(SEAL.id) == [] and export_register(path, tmp_path / "copy.db").seals == 1
+        assert reader.documents(SEAL.id) == [] and export_register(path, tmp_path / "copy.db").seals == 1
         assert (tmp_path / "register-v1.db").read_bytes() == (FROZEN / "register-v1.db").read_bytes()
         with Register(path) as writer:
-            writer.add_page(SEAL.id, b"page")
-        assert reader.pages(SEAL.id) == [b"page"] and sql(path, "PRAGMA user_version") == [(2,)]
+            writer.add_document(SEAL.id, document(b"page"))
+        assert reader.documents(SEAL.id) == [document(b"page")] and sql(path, "PRAGMA user_version") == [(3,)]
         assert_same_seal(reader.find(SEAL.id))
 
 
@@ -85,7 +91,8 @@ def test_a_migration_that_is_killed_leaves_the_released_register(tmp_path):
     path = shutil.copy(FROZEN / "register-v1.db", tmp_path)
     code = (
         "import os, sys; from printsafe.records.register import Register\n"
-        "with Register(sys.argv[1]) as r, r.writing(): r.add_page('a', bytes(9_000_000)); os._exit(0)"
+        "with Register(sys.argv[1]) as r, r.writing():\n"
+        "    r._select('INSERT INTO parts VALUES (1, zeroblob(9e6))'); os._exit(0)"
     )
     subprocess.run([sys.executable, "-c", code, path], check=True)
     assert os.path.getsize(path) > 1_000_000
@@ -98,14 +105,16 @@ def test_a_field_copy_has_pages_and_messages_and_nothing_for_issuing(path, tmp_p
         assert register._select("PRAGMA synchronous") == [(3,)]
         register.add("3.pdf", b"", [(None, pack(replace(SEAL, message=b"\x84signed")))])
         for page in (b"first", b"second", b"first"):
-            register.add_page(SEAL.id, page)
+            register.add_document(SEAL.id, document(page))
     copy = export_register(path, tmp_path / "copy.db").file
-    assert sql(copy, "SELECT name FROM sqlite_master WHERE type = 'table'") == [("seals",), ("pages",)]
+    tables = {name for (name,) in sql(copy, "SELECT name FROM sqlite_master WHERE type = 'table'")}
+    assert tables == {"seals", "pages", "documents", "parts", "pdfs"}
     with Register(copy) as register:
-        assert (register.pages(SEAL.id), register.find(SEAL.id).message) == ([b"first", b"second"], b"\x84signed")
-        sql(copy, "UPDATE pages SET page = x'00'")
+        assert register.documents(SEAL.id) == [document(b"first"), document(b"second")]
+        assert register.find(SEAL.id).message == b"\x84signed"
+        sql(copy, "UPDATE parts SET content = x'00'")
         with pytest.raises(InputError, match="a page of seal"):
-            register.pages(SEAL.id)
+            register.documents(SEAL.id)
 
 
 def test_a_register_is_one_private_file(path):
@@ -169,7 +178,7 @@ def test_export_replaces_nothing_but_a_field_copy(path, cli):
         (lambda path: path.write_bytes(b""), "not a register"),
         (lambda path: path.write_text("name,photo\n" * 50), "not a register"),
         (lambda path: sql(path, "PRAGMA application_id = 0"), "not a register"),
-        (lambda path: sql(path, "PRAGMA user_version = 3"), "newer"),
+        (lambda path: sql(path, "PRAGMA user_version = 99"), "newer"),
         (lambda path: path.write_bytes(path.read_bytes()[:9000]), "damaged"),
         (lambda path: sql(path, "UPDATE seals SET facts = replace(facts, '=1', '=2')"), "damaged"),
     ],

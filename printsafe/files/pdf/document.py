@@ -1,6 +1,5 @@
 """An open PDF, repaired in memory if it has to be, that knows which of its pages are lost."""
 
-import mmap
 import re
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -13,7 +12,7 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
 from printsafe.errors import InputError
-from printsafe.files.atomic import StrPath
+from printsafe.files.memory import InputFile, mapped, open_binary
 from printsafe.files.pdf.layers import Masks, find_masks
 from printsafe.files.pictures.decoding import check_pages, damaged, quietly
 from printsafe.files.versioned import read_error
@@ -26,7 +25,7 @@ _MASK = re.compile(rb"/S?Mask\s+\d")  # an image's dictionary is never compresse
 class PdfFile:
     """`lost` holds the indices of pages that are gone. If `open_ended`, more pages may have followed the last."""
 
-    path: StrPath
+    path: InputFile
     file: BinaryIO
     document: Any
     masked: bool
@@ -60,9 +59,9 @@ def bitmap_over(pixels: np.ndarray) -> Iterator[Any]:
 
 
 @contextmanager
-def open_pdf(path: StrPath) -> Iterator[PdfFile]:
+def open_pdf(path: InputFile) -> Iterator[PdfFile]:
     try:
-        with open(path, "rb") as file:
+        with open_binary(path) as file:
             pdf = _load(path, file)
             try:
                 check_pages(path, len(pdf.document))
@@ -74,10 +73,10 @@ def open_pdf(path: StrPath) -> Iterator[PdfFile]:
         raise read_error(path, error) from error
 
 
-def _load(path: StrPath, file: BinaryIO) -> PdfFile:
+def _load(path: InputFile, file: BinaryIO) -> PdfFile:
     if b"%PDF-" not in file.read(1024):
         raise InputError(f"{path}: not a PDF file; give a PDF, such as share1.pdf in a job")
-    with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+    with mapped(file) as data:
         # The index of a file's objects comes last, so if it has begun they are all there.
         indexed, masked = bool(_INDEX.search(data, max(0, data.rfind(b" obj")))), bool(_MASK.search(data))
     if indexed and (document := _document(path, file)) is not None:
@@ -93,10 +92,12 @@ def _load(path: StrPath, file: BinaryIO) -> PdfFile:
     return PdfFile(path, repaired.file, document, masked, repaired.lost, open_ended)
 
 
-def _document(path: StrPath, file: BinaryIO) -> Any:
+def _document(path: InputFile, file: BinaryIO) -> Any:
     try:
         with quietly():
-            return pdfium.PdfDocument(file)
+            document = pdfium.PdfDocument(file)
+            document.init_forms()  # which draws the fields that hold a value and no picture of it
+            return document
     except pdfium.PdfiumError as error:
         if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
             raise InputError(f"{path}: the PDF is encrypted; save a copy without a password") from error

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import pypdfium2 as pdfium
 
-from printsafe.files.atomic import StrPath
+from printsafe.files.memory import InputFile
 from printsafe.files.pdf.layers import Layer
 from printsafe.files.pictures.decoding import Damaged, check_size, damaged
 
 
-def whole_layer(path: StrPath, layer: Layer) -> Layer:
+def whole_layer(path: InputFile, layer: Layer) -> Layer:
     """The layer, with its true height if a feeder gave it another. Raises InputError if its data ends early."""
     filters = layer.image.get_filters()
     if filters[-1:] == ["DCTDecode"]:
@@ -23,7 +23,7 @@ def whole_layer(path: StrPath, layer: Layer) -> Layer:
     return layer
 
 
-def _whole_jpeg(path: StrPath, layer: Layer) -> Layer:
+def _whole_jpeg(path: InputFile, layer: Layer) -> Layer:
     from printsafe.files.pictures.jpeg import decode_jpeg
     from printsafe.files.pictures.jpeg_layout import read_layout
 

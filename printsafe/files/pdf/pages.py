@@ -11,11 +11,12 @@ import numpy as np
 import pypdfium2.raw as raw
 
 from printsafe.errors import InputError
-from printsafe.files.atomic import StrPath
+from printsafe.files.memory import InputFile
 from printsafe.files.pdf.document import PdfFile, bitmap_over, open_pdf
 from printsafe.files.pdf.grid import Grid, native_grid, printer_grid, seal_dpi, snap
 from printsafe.files.pdf.images import whole_layer
 from printsafe.files.pdf.layers import Layer, as_six, find_layers, has_drawing, mask_layers
+from printsafe.files.pdf.views import show_fields, view_flags
 from printsafe.files.pictures.decoding import PageReader, Raster, check_size, damaged, lost_page
 
 _BAND_PIXELS = 40_000_000  # pdfium keeps working copies, in colour, of what it paints in one call
@@ -30,8 +31,8 @@ class PageFacts:
     printer_dpi: int | None
 
 
-def render_page(path: StrPath, dpi: float, *, page: int = 1) -> np.ndarray:
-    """One page at `dpi`. A seal that was made for that resolution comes out dot for dot."""
+def render_page(path: InputFile, dpi: float, *, page: int = 1) -> np.ndarray:
+    """One page as a viewer prints it, at `dpi`. A seal that was made for that resolution comes out dot for dot."""
     if not (math.isfinite(dpi) and dpi > 0):
         raise InputError(f"{path}: cannot render at {dpi} dpi; give a resolution above 0")
     with open_pdf(path) as pdf:
@@ -39,23 +40,23 @@ def render_page(path: StrPath, dpi: float, *, page: int = 1) -> np.ndarray:
             raise InputError(f"{path}: there is no page {page}; give a page from 1 to {len(pdf.document)}")
         with pdf.page(page - 1) as sheet:
             _whole_layers(pdf, page - 1, sheet)
-            return _paint(path, sheet, printer_grid(sheet.get_size(), dpi))
+            return _paint(path, sheet, printer_grid(sheet.get_size(), dpi), printing=True)
 
 
-def page_text(path: StrPath, page: int) -> str:
+def page_text(path: InputFile, page: int) -> str:
     with open_pdf(path) as pdf, pdf.page(page - 1) as sheet, closing(sheet.get_textpage()) as text:
         return text.get_text_bounded()
 
 
 @contextmanager
-def pdf_pages(path: StrPath) -> Iterator[list[PageReader]]:
+def pdf_pages(path: InputFile) -> Iterator[list[PageReader]]:
     """Each page on the pixels of its finest image, which is not resampled."""
     with open_pdf(path) as pdf:
         pages: list[PageReader] = [partial(_read_page, pdf, index) for index in range(len(pdf.document))]
         yield [*pages, lost_page(path, "PDF", and_the_rest=True)] if pdf.open_ended else pages
 
 
-def page_facts(path: StrPath) -> list[PageFacts]:
+def page_facts(path: InputFile) -> list[PageFacts]:
     """What printing needs to know of each page. Raises InputError unless all are whole."""
     facts = []
     with open_pdf(path) as pdf:
@@ -77,7 +78,7 @@ def _read_page(pdf: PdfFile, index: int, colour: bool) -> Raster:
         grid = native_grid(page.get_size(), layers + masks, drawing=has_drawing(page))
         for layer in layers + masks:
             snap(layer, grid)
-        return Raster(_paint(pdf.path, page, grid, colour), grid.dpi, coloured=True)
+        return Raster(_paint(pdf.path, page, grid, colour=colour), grid.dpi, coloured=True)
 
 
 def _whole_layers(pdf: PdfFile, index: int, page: Any) -> list[Layer]:
@@ -90,10 +91,11 @@ def _whole_layers(pdf: PdfFile, index: int, page: Any) -> list[Layer]:
     return [whole_layer(pdf.path, layer) for layer in layers]
 
 
-def _paint(path: StrPath, page: Any, grid: Grid, colour: bool = False) -> np.ndarray:
+def _paint(path: InputFile, page: Any, grid: Grid, *, colour: bool = False, printing: bool = False) -> np.ndarray:
     check_size(path, grid.width, grid.height)
     pixels = np.full((grid.height, grid.width, 3) if colour else (grid.height, grid.width), 255, np.uint8)
-    flags = raw.FPDF_ANNOT | (raw.FPDF_REVERSE_BYTE_ORDER if colour else 0)
+    show_fields(page)
+    flags = view_flags(printing=printing, colour=colour)
     matrix = raw.FS_MATRIX(*as_six(grid.from_sheet))
     step = max(1, _BAND_PIXELS // grid.width)
     with bitmap_over(pixels) as bitmap:

@@ -28,8 +28,8 @@ class PrintFolder:
         """Record what is on a PDF. This comes before it is written, so that no PDF lacks a record."""
         with self._register.writing():
             self._register.note_written(document.pdf, look, [record.id for record in document.records])
-            for id, page in document.pages.items():
-                self._register.add_page(id, page)
+            for id, record in document.pages.items():
+                self._register.add_document(id, record)
 
     def write(self, document: Document) -> Path:
         write_bytes(self.path / document.name, document.pdf, private=True)  # a copy of it prints an original

@@ -17,15 +17,14 @@ from printsafe.files.versioned import read_error
 from printsafe.frame.layout import Layout, with_signed_ring
 from printsafe.issuing.batch.rows import Row, title
 from printsafe.issuing.drawings import PageOptions
-from printsafe.issuing.page_recording import record_page
 from printsafe.issuing.recipe import Recipe
 from printsafe.issuing.seal.composing import Subject, compose
 from printsafe.issuing.seal.grain import require_grain
 from printsafe.issuing.seal.sealing import Pictures, imprint, make_seal, new_secret
 from printsafe.issuing.seal.signature import fields_to_sign, signed, unsigned_warnings
+from printsafe.records.document_record import DocumentRecord, of_pdf
 from printsafe.records.holder import SALUTATIONS, holder_name, name_parts
 from printsafe.records.issued import Issued
-from printsafe.records.page_record import pack_page
 from printsafe.records.register_record import Record, pack, unpack
 from printsafe.typesetting.design import Design, fits
 from printsafe.typesetting.sheet import Sheet
@@ -43,13 +42,13 @@ class Finding(NamedTuple):
 
 
 class Document(NamedTuple):
-    """A finished PDF. New seals come with the PNG of their cover. `pages` has any page records, by seal id."""
+    """A finished PDF. New seals come with the PNG of their cover. `pages` has each seal's record of it, by id."""
 
     name: str
     pdf: bytes
     records: list[Record]
     covers: list[bytes]
-    pages: dict[str, bytes]
+    pages: dict[str, DocumentRecord]
 
 
 @dataclass(frozen=True)
@@ -143,12 +142,11 @@ def _new_document(design: Design, made: Sequence[tuple[Issued, np.ndarray]]) -> 
     return Document(name, pdf, list(map(pack, seals)), [encode_png(cover) for _, cover in made], pages)
 
 
-def _draw(design: Design, seals: Sequence[Issued]) -> tuple[bytes, dict[str, bytes]]:
-    """The PDF, and the page records to keep with it. Every document is drawn here, be it new or drawn again."""
+def _draw(design: Design, seals: Sequence[Issued]) -> tuple[bytes, dict[str, DocumentRecord]]:
+    """The PDF, and the records to keep with it. Every document is drawn here, be it new or drawn again."""
     imprints = [replace(imprint(seal, 1), fields=_printed(seal.fields, design)) for seal in seals]
     pdf = design.render(imprints)
-    places = zip(seals, design.places(imprints), strict=True)
-    return pdf, {seal.id: pack_page(record_page(pdf, *place)) for seal, place in places}
+    return pdf, {seal.id: record for seal, record in zip(seals, of_pdf(pdf, design.places(imprints)), strict=True)}
 
 
 def _printed(fields: dict[str, str], design: Design) -> dict[str, str]:

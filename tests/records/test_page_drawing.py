@@ -10,8 +10,8 @@ from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 
 from printsafe.frame.header import plan_header
-from printsafe.issuing.page_recording import record_page
 from printsafe.reader.seals import read_seals
+from printsafe.records.page_drawing import record_page
 from printsafe.records.page_record import MOST_PIXELS, pack_page, unpack_page
 from printsafe.typesetting.design import Imprint
 from printsafe.typesetting.sheet import open_sheet
