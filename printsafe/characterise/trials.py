@@ -21,6 +21,7 @@ from printsafe.frame.dots import dot_box, seal_dots
 from printsafe.frame.header import Header, plan_header
 from printsafe.frame.layout import Box
 from printsafe.halftone.scores import cb_cdr, cdr
+from printsafe.reader.diagnosis import NO_SEAL
 from printsafe.reader.seals import read_seals
 from printsafe.records.issued import Issued
 from printsafe.verifying.seal.verdict import Judgement, judge
@@ -93,10 +94,10 @@ def run_trial(trial: Trial) -> Score:
     issued = Issued(_SEAL_ID, trial.share1, trial.share2, trial.mark, "xnor", layout, trial.dpi, trial.cell_dots)
     scan = _abused_scan(trial)
     seals = read_seals(grey(scan))
-    found = Judgement("unreadable", "no seal was found")
+    found = Judgement("unreadable", NO_SEAL)
     if seals:
         found = judge(seals[0], issued, colour=lambda: scan if scan.ndim == 3 else None)
-    return Score(found.verdict, found.reason, found.cdr, found.cb_cdr, found.cell_error_rate)
+    return Score(found.verdict, str(found.reason), found.cdr, found.cb_cdr, found.cell_error_rate)
 
 
 def _abused_scan(trial: Trial) -> np.ndarray:

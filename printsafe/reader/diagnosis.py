@@ -8,10 +8,11 @@ from printsafe.frame.layout import Box
 from printsafe.reader.estimate import Reading
 from printsafe.reader.grid import cell_pixels
 from printsafe.reader.locate import Frame, Glimpse
+from printsafe.wording.reason import Reason
 
-NO_SEAL = "no seal found; scan the whole printed side in grey at 600 dpi, or photograph it closer"
+NO_SEAL = Reason("no-seal")
 
-_HIDDEN = "much of the frame is hidden or washed out; lay the page flat, uncover the seal and scan again"
+_HIDDEN = Reason("frame-hidden")
 
 _LEAST_COVERAGE = 0.2  # of the band
 _ENOUGH_COVERAGE = 0.55
@@ -70,7 +71,7 @@ def is_two_tone(pixels: np.ndarray, reading: Reading, ring: np.ndarray) -> bool:
     return bool(black + white > _TWO_TONE * len(levels) and min(black, white) > 0.1 * len(levels))
 
 
-def hopeless(frame: Frame, page_shape: tuple[int, ...]) -> str | None:
+def hopeless(frame: Frame, page_shape: tuple[int, ...]) -> Reason | None:
     """Why the cells in this frame are not worth reading, or None. This also bounds the work by the scan's size."""
     header = frame.header
     if frame.coverage < _LEAST_COVERAGE:
@@ -79,46 +80,46 @@ def hopeless(frame: Frame, page_shape: tuple[int, ...]) -> str | None:
     return _too_coarse(pixels, header.cell_mm) if pixels < _HOPELESS_PIXELS else None
 
 
-def diagnose(frame: Frame, page_shape: tuple[int, ...], reading: Reading, quality: Quality) -> str | None:
+def diagnose(frame: Frame, page_shape: tuple[int, ...], reading: Reading, quality: Quality) -> Reason | None:
     """Why this reading cannot be judged and what to do, or None if it can."""
     if problem := cut_edge(reading.grid[frame.header.layout.share_box.slices], page_shape):
         return problem
     return _HIDDEN if frame.coverage < _ENOUGH_COVERAGE else poor_reading(quality, frame.header.cell_mm)
 
 
-def poor_reading(quality: Quality, cell_mm: float | None = None) -> str | None:
+def poor_reading(quality: Quality, cell_mm: float | None = None) -> Reason | None:
     """What to say if too many cells are likely to be wrong."""
     poor = quality.estimated_error_rate > _WORST_ERROR_RATE
     aliased = quality.is_aliased and quality.estimated_error_rate > _WORST_ALIASED_RATE
     return advice(quality, cell_mm) if poor or aliased else None
 
 
-def advice(quality: Quality, cell_mm: float | None = None) -> str:
+def advice(quality: Quality, cell_mm: float | None = None) -> Reason:
     """The likeliest cause of a poor reading, and its remedy."""
     if quality.pixels_per_cell < _ENOUGH_PIXELS:
         return _too_coarse(quality.pixels_per_cell, cell_mm)
     if quality.contrast < _LEAST_CONTRAST:
-        return "blurred; lay the page flat and scan or focus again, or print with larger cells"
-    return "noisy, dirty or compressed; scan again in grey with enhancement off, and save as PNG or TIFF"
+        return Reason("blurred")
+    return Reason("noisy")
 
 
-def _too_coarse(pixels: float, cell_mm: float | None) -> str:
+def _too_coarse(pixels: float, cell_mm: float | None) -> Reason:
     wanted = _WANTED_PIXELS * 25.4 / cell_mm if cell_mm else 0
     dpi = next((dpi for dpi in _SCAN_DPIS if dpi >= wanted), _SCAN_DPIS[-1])
-    return f"{pixels:.1f} pixels a cell; scan at {dpi} dpi, or photograph closer"
+    return Reason("too-few-pixels", pixels=pixels, dpi=dpi)
 
 
-def explain_glimpse(glimpses: list[Glimpse]) -> str:
+def explain_glimpse(glimpses: list[Glimpse]) -> Reason:
     """What to say of a frame whose header could not be read."""
     if refusal := next((glimpse.refusal for glimpse in glimpses if glimpse.refusal), None):
-        return refusal
+        return Reason("frame-too-new", detail=refusal)
     pixels = max(glimpse.module_pixels for glimpse in glimpses)
     if pixels < 3:
-        return f"too few pixels: {pixels:.1f} across the frame's line; scan at 600 dpi, or photograph closer"
-    return "a seal's frame is blurred, cut off or damaged; scan it again, whole and in focus"
+        return Reason("too-few-pixels", "frame", pixels=pixels, dpi=_SCAN_DPIS[0])
+    return Reason("frame-unclear")
 
 
-def cut_edge(points: np.ndarray, page_shape: tuple[int, ...]) -> str | None:
+def cut_edge(points: np.ndarray, page_shape: tuple[int, ...]) -> Reason | None:
     """What to say if an edge of the picture leaves out any of these points."""
     over = {
         "left": -points[..., 0].min(),
@@ -127,4 +128,4 @@ def cut_edge(points: np.ndarray, page_shape: tuple[int, ...]) -> str | None:
         "bottom": points[..., 1].max() - page_shape[0],
     }
     edge = max(over, key=lambda name: over[name])
-    return f"{edge} edge cut off; scan again with the whole seal in view" if over[edge] > 0 else None
+    return Reason("cut-off", edge) if over[edge] > 0 else None

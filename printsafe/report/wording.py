@@ -1,4 +1,4 @@
-"""A verdict in a clerk's words, the same on the terminal, in the report and on the phone."""
+"""Which notes go with a verdict. Their words are in `printsafe.wording.notes`."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -6,24 +6,15 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from printsafe.records.holder import holder_name
+from printsafe.wording import notes
+from printsafe.wording.reason import translated
+from printsafe.wording.words import N_, Gettext, sentence
 
 if TYPE_CHECKING:
     from printsafe.verifying.verification import Verification
 
 GENUINE = ("match", "expired")
-WEAR = {
-    "ink": "pen or stamp ink",
-    "line": "a crease, streak or printer's line",
-    "hole": "a hole or nick",
-    "scuff": "rubbed or cracked print",
-    "smudge": "a smudge or bend",
-    "specks": "lost specks",
-}
 _MOST_NAMED = 6
-
-
-def sentence(text: str) -> str:
-    return f"{text[:1].upper()}{text[1:]}."
 
 
 def outcome(result: "Verification") -> str:
@@ -45,43 +36,44 @@ def remark(result: "Verification") -> str:
     if result.verdict != "match":
         return result.reason
     inked = any(area.kind == "ink" for area in result.worn)
-    page = {"marked": "marks on the page", "not-assessed": "text not checked"}.get(result.page_check)
-    return ", ".join(filter(None, ["ink on the seal" if inked else "worn" * bool(result.worn), page]))
+    seal = notes.INK_ON_SEAL if inked else notes.WORN * bool(result.worn)
+    return ", ".join(filter(None, [seal, notes.PAGE_REMARKS.get(result.page_check)]))
 
 
-def findings(result: "Verification") -> list[str]:
+def findings(result: "Verification", gettext: Gettext = N_) -> list[str]:
     """What was found besides the verdict."""
-    lines = [sentence(result.page_reason)] if result.page_check in ("same", "marked") else []
+    lines = [sentence(translated(result.page_reason, gettext))] if result.page_check in ("same", "marked") else []
     if result.page_check == "changed":
-        places = [f"{area.y:.0f} mm down and {area.x:.0f} mm across" for area in result.page_changes]
-        lines.append(f"Look {_some(places)}.")
+        places = [gettext(notes.PLACE).format(down=area.y, across=area.x) for area in result.page_changes]
+        lines.append(gettext(notes.LOOK).format(places=_some(places, gettext)))
     if result.worn:
-        lines.append(f"Set aside as wear: {'; '.join(dict.fromkeys(WEAR[area.kind] for area in result.worn))}.")
+        kinds = dict.fromkeys(gettext(notes.WEAR[area.kind]) for area in result.worn)
+        lines.append(gettext(notes.SET_ASIDE).format(kinds="; ".join(kinds)))
     if result.issuer and result.verdict in (*GENUINE, "revoked"):
-        lines.append(f"Signed by {result.issuer}, whose key's fingerprint is {result.key_fingerprint}.")
+        lines.append(gettext(notes.SIGNED_BY).format(issuer=result.issuer, fingerprint=result.key_fingerprint))
     if result.list_date and result.verdict in GENUINE:
         days = (date.today() - date.fromisoformat(result.list_date)).days
-        age = "today" if days < 1 else "a day old" if days == 1 else f"{days} days old"
-        lines.append(f"Not revoked in the issuer's list of {result.list_date} ({age}).")
+        note = notes.NOT_REVOKED_TODAY if days < 1 else notes.NOT_REVOKED_YESTERDAY if days == 1 else notes.NOT_REVOKED
+        lines.append(gettext(note).format(day=result.list_date, count=days))
     if result.verdict == "match" and result.expires:
-        lines.append(f"Valid until {result.expires}.")
+        lines.append(gettext(notes.VALID_UNTIL).format(day=result.expires))
     if result.copy_check == "original":
-        lines.append("The print is an original.")
+        lines.append(gettext(notes.ORIGINAL))
     return lines
 
 
-def not_checked(result: "Verification") -> list[str]:
+def not_checked(result: "Verification", gettext: Gettext = N_) -> list[str]:
     """What a genuine seal leaves open."""
     if result.verdict not in GENUINE:
         return []
     lines = []
     if result.page_check == "not-assessed":
-        lines.append(f"The text was not checked: {result.page_reason}.")
-        lines += ["Compare the issued details with the page."] if result.fields else []
+        lines.append(gettext(notes.TEXT_NOT_CHECKED).format(reason=translated(result.page_reason, gettext)))
+        lines += [gettext(notes.COMPARE_DETAILS)] if result.fields else []
     if result.issuer and not result.list_date:
-        lines.append("It may have been revoked: only the issuer's published list can tell.")
+        lines.append(gettext(notes.MAY_BE_REVOKED))
     if result.copy_check == "not-assessed":
-        lines.append(sentence(f"{result.copy_reason}, so a copy would also match"))
+        lines.append(sentence(gettext(notes.COPY_WOULD_MATCH).format(reason=translated(result.copy_reason, gettext))))
     return lines
 
 
@@ -89,16 +81,17 @@ def pile_warnings(results: Sequence["Verification"]) -> list[str]:
     """What only the whole pile shows: pages with no seal, and one seal on several documents."""
     lines = []
     if bare := [result for result in results if outcome(result) == "no seal"]:
-        lines.append(f"No seal, so not checked: {_places(bare)}.")
+        lines.append(notes.NO_SEAL.format(places=_places(bare)))
     by_id = defaultdict(list)
     for result in results:
         if result.id:
             by_id[result.id, result.share].append(result)
     for first, *again in by_id.values():
         if again:
-            whose = f"The seal of {name}" if (name := holder_name(first.fields)) else f"Seal {first.id}"
-            times = "twice" if len(again) == 1 else f"{len(again) + 1} times"
-            lines.append(f"{whose} was seen {times}, so it was scanned again or copied: {_places([first, *again])}.")
+            name = holder_name(first.fields)
+            seal = notes.SEAL_OF.format(name=name) if name else notes.SEAL_WITH_ID.format(id=first.id)
+            note = notes.SEEN_TWICE if len(again) == 1 else notes.SEEN_OFTEN
+            lines.append(note.format(seal=seal, count=len(again) + 1, places=_places([first, *again])))
     return lines
 
 
@@ -106,6 +99,6 @@ def _places(results: Sequence["Verification"]) -> str:
     return _some([place(result) for result in results])
 
 
-def _some(items: Sequence[str]) -> str:
+def _some(items: Sequence[str], gettext: Gettext = N_) -> str:
     more = len(items) - _MOST_NAMED
-    return "; ".join(items[:_MOST_NAMED]) + f"; and {more} more" * (more > 0)
+    return "; ".join([*items[:_MOST_NAMED], *[gettext(notes.AND_MORE).format(count=more)] * (more > 0)])

@@ -17,9 +17,12 @@ from printsafe.records.issued import Issued
 from printsafe.records.page_record import PageRecord
 from printsafe.verifying.seal.ruling import Judge, Signature
 from printsafe.verifying.seal.verdict import Judgement
+from printsafe.wording.reason import Reason
 
 if TYPE_CHECKING:
     from printsafe.verifying.page.check import PageCheck
+
+_NEEDS_MATCH = Reason("page-needs-match")
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class Finding:
     signature: Signature | None = None
     colour: Colour = no_colour
     page_check: "PageCheck | None" = None
-    unchecked: str = "only the page of a seal that matches is compared"
+    unchecked: Reason = _NEEDS_MATCH
 
     @property
     def record(self) -> Issued | Signature | None:
@@ -64,13 +67,13 @@ def inspect_file(file: str, judge: Judge, rules: Rules, pages: range | None = No
             raise folder_error(file)
         for page in try_pages(file, pages):
             if isinstance(page, BadPage):
-                yield Finding(file, page.number, Judgement("error", page.reason))
+                yield Finding(file, page.number, Judgement("error", Reason("bad-file", detail=page.reason)))
             else:
                 yield from _inspect_page(file, page, judge, rules)
             number = page.number + 1
             del page  # or it stays in memory while the next one loads
     except InputError as error:
-        yield Finding(file, number, Judgement("error", str(error)))
+        yield Finding(file, number, Judgement("error", Reason("bad-file", detail=str(error))))
 
 
 def _inspect_page(file: str, page: Page, judge: Judge, rules: Rules) -> Iterator[Finding]:
@@ -84,7 +87,7 @@ def _inspect_page(file: str, page: Page, judge: Judge, rules: Rules) -> Iterator
             found = replace(found, judgement=judged.judgement, issued=judged.issued, signature=judged.signature)
             found = _with_page(found, judged.pages, rules)
         except InputError as error:
-            found = replace(found, judgement=Judgement("error", str(error)))
+            found = replace(found, judgement=Judgement("error", Reason("bad-records", detail=str(error))))
         yield found
     if not number:
         yield blank
@@ -95,13 +98,13 @@ def _with_page(found: Finding, pages: Callable[[], list[PageRecord]], rules: Rul
     if found.judgement.verdict != "match" or not (seal and seal.header) or found.pixels is None:
         return found
     if rules.seal_only:
-        return replace(found, unchecked="only the seal was asked for")
+        return replace(found, unchecked=Reason("page-not-asked-for"))
     if seal.header.share != 1 or not (records := pages()):
-        return replace(found, unchecked="there is no record of how the page looked")
+        return replace(found, unchecked=Reason("page-not-recorded"))
     from printsafe.verifying.page.check import check_page
 
     check = check_page(found.pixels, seal, records, found.colour)
     if check.result != "changed":
         return replace(found, page_check=check)
-    judgement = replace(found.judgement, verdict="altered", reason=f"the seal is genuine, but {check.reason}")
+    judgement = replace(found.judgement, verdict="altered", reason=Reason("page-changed", page=check.reason))
     return replace(found, page_check=check, judgement=judgement)

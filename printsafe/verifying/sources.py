@@ -14,7 +14,8 @@ from printsafe.reader.seals import Seal
 from printsafe.records.issued import Issued
 from printsafe.records.page_record import PageRecord, unpack_page
 from printsafe.verifying.seal.ruling import Judge, Judged
-from printsafe.verifying.seal.verdict import NOT_A_DOCUMENT, judge
+from printsafe.verifying.seal.verdict import judge
+from printsafe.wording.reason import Reason
 
 if TYPE_CHECKING:
     from printsafe.records.register import Register
@@ -68,7 +69,7 @@ def _by_register(register: "Register", seal: Seal, colour: Colour, strict: bool)
     judgement = judge(seal, issued, colour=colour, strict=strict)
     # One film may serve many documents, so whoever holds it could frame it under any of their ids.
     if seal.header.share == 2 and judgement.verdict in ("match", "altered"):
-        judgement = replace(judgement, verdict="mismatch", reason=NOT_A_DOCUMENT, changed=(), worn=())
+        judgement = replace(judgement, verdict="mismatch", reason=Reason("verifiers-share"), changed=(), worn=())
     return Judged(judgement, issued, pages=partial(_unpacked, register.path, partial(register.pages, seal.header.id)))
 
 

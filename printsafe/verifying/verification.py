@@ -3,11 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import Any, cast
 
 from printsafe.errors import InputError, UnreadableError
 from printsafe.records.baseline import Baseline
 from printsafe.verifying.inspection import Finding
 from printsafe.verifying.seal.copy_check import check_copy, not_assessed
+from printsafe.wording.codes import Code, CopyResult, PageResult, Verdict
+from printsafe.wording.reason import Reason, code_of
 
 REFUSALS = ("altered", "mismatch", "unknown", "revoked", "expired", "copy")
 
@@ -45,8 +48,9 @@ class Verification:
 
     `seal` counts the seals on the page from 1. `changed` lists the places of an `altered` seal, and `worn` those
     that were set aside. `fields` are those that were issued, and `expires` is an ISO date. `page_changes` has
-    the places where the page's print was changed or, if there are none, where it was marked. The last three are
-    set when a trusted key signed the seal; `list_date` is the day of its issuer's list of revoked seals.
+    the places where the page's print was changed or, if there are none, where it was marked. `issuer`,
+    `key_fingerprint` and `list_date` are set when a trusted key signed the seal; the last is the day of its issuer's
+    list of revoked seals. `code`, `page_code` and `copy_code` are stable names for the three reasons.
     """
 
     file: str
@@ -54,14 +58,14 @@ class Verification:
     seal: int | None
     id: str | None
     share: int | None
-    verdict: str
+    verdict: Verdict
     reason: str
     cdr: float | None
     cb_cdr: float | None
     cell_error_rate: float | None
     chance_error_rate: float | None
     estimated_error_rate: float | None
-    copy_check: str
+    copy_check: CopyResult
     copy_reason: str
     copy_score: float | None
     copy_threshold: float | None
@@ -69,27 +73,35 @@ class Verification:
     fields: dict[str, str] = field(default_factory=dict)
     worn: tuple[WornArea, ...] = ()
     expires: str | None = None
-    page_check: str = "not-assessed"
+    page_check: PageResult = "not-assessed"
     page_reason: str = ""
     page_changes: tuple[PageArea, ...] = ()
     issuer: str | None = None
     key_fingerprint: str | None = None
     list_date: str | None = None
+    code: Code | None = None
+    page_code: Code | None = None
+    copy_code: Code | None = None
 
 
 def conclude(finding: Finding, baseline: Baseline | None) -> Verification:
     """Add the copy check to a finding, and drop its pictures."""
+    return in_plain_text(conclude_with_reasons(finding, baseline))
+
+
+def conclude_with_reasons(finding: Finding, baseline: Baseline | None) -> Verification:
+    """As `conclude`, but each reason is still a `Reason`, which can be translated."""
     judgement, seal, issued = finding.judgement, finding.seal, finding.issued
     header, page = seal and seal.header, finding.page_check
-    copy = not_assessed("only a seal that matches is checked")
+    copy = not_assessed(Reason("copy-check-needs-match"))
     if judgement.verdict == "match" and seal and issued and finding.pixels is not None:
         copy = check_copy(finding.pixels, seal, issued, baseline)
     if copy.result == "copy":
-        judgement = replace(judgement, verdict="copy", reason=f"the picture is right, but {copy.reason}")
+        judgement = replace(judgement, verdict="copy", reason=Reason("copied", patch=copy.reason))
     record, signature = finding.record, finding.signature
     expires = record.expires if record else None
     if judgement.verdict == "match" and expires and expires < date.today():
-        judgement = replace(judgement, verdict="expired", reason=f"it is genuine, but its last day was {expires}")
+        judgement = replace(judgement, verdict="expired", reason=Reason("expired", day=expires))
     return Verification(
         file=finding.file,
         page=finding.page,
@@ -111,7 +123,7 @@ def conclude(finding: Finding, baseline: Baseline | None) -> Verification:
         fields=dict(record.fields) if record else {},
         worn=tuple(WornArea(*one.box, one.kind) for one in judgement.worn),
         expires=expires.isoformat() if expires else None,
-        page_check=page.result if page else "not-assessed",
+        page_check=cast(PageResult, page.result) if page else "not-assessed",
         page_reason=_page_reason(finding),
         page_changes=tuple(PageArea(*place) for place in page.changes or [one.place for one in page.marks])
         if page
@@ -119,7 +131,16 @@ def conclude(finding: Finding, baseline: Baseline | None) -> Verification:
         issuer=signature.issuer if signature else None,
         key_fingerprint=signature.fingerprint if signature else None,
         list_date=signature.published.isoformat() if signature and signature.published else None,
+        code=code_of(judgement.reason),
+        page_code=code_of(page.reason if page else finding.unchecked),
+        copy_code=copy.reason.code,
     )
+
+
+def in_plain_text(result: Verification) -> Verification:
+    """The result with each reason as an ordinary string, which any library can store."""
+    reasons: dict[str, Any] = {name: str(value) for name, value in vars(result).items() if isinstance(value, Reason)}
+    return replace(result, **reasons)
 
 
 def _page_reason(finding: Finding) -> str:

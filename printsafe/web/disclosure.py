@@ -8,23 +8,23 @@ import msgspec
 from printsafe.report import evidence
 from printsafe.report.evidence import Picture
 from printsafe.verifying.inspection import Finding
-from printsafe.verifying.verification import Verification, conclude
+from printsafe.verifying.seal.verdict import problem_of
+from printsafe.verifying.verification import Verification, conclude_with_reasons, in_plain_text
 from printsafe.web.retakes import capture_cause
+from printsafe.wording.reason import Reason
 
-_TO_ANYONE = ("page", "seal", "id", "share", "verdict", "reason")
+_TO_ANYONE = ("page", "seal", "id", "share", "verdict", "reason", "code")
 _TO_A_HOLDER = (
     *_TO_ANYONE, "fields", "issuer", "key_fingerprint", "list_date", "expires", "changed", "worn", "page_check",
-    "page_reason", "page_changes", "copy_check", "copy_reason",
+    "page_reason", "page_changes", "copy_check", "copy_reason", "page_code", "copy_code",
 )  # fmt: skip
 # The usual reasons count the places that differ, or quote the office's note on a revocation.
 _REASONS = {
-    "altered": "the picture in the seal was changed",
-    "mismatch": "the seal is not the one that was issued",
-    "unknown": "this service does not know the seal",
-    "revoked": "the issuer has withdrawn this document",
+    "altered": Reason("picture-changed", "somewhere"),
+    "mismatch": Reason("not-as-issued"),
+    "unknown": Reason("not-known"),
+    "revoked": Reason("revoked"),
 }
-_NOT_CONFIRMED = "the seal is not confirmed, and has failed too many checks today to say why; ask the issuer"
-_PAGE_DIFFERS = "the print differs from what was issued"
 _MOST_PLACES = 12  # on a blank page, all of them would trace the issued text
 
 
@@ -40,35 +40,46 @@ class Answer:
 
     def as_json(self) -> dict[str, Any]:
         names = _TO_A_HOLDER if self.is_seal_genuine else _TO_ANYONE
-        return {name: msgspec.to_builtins(getattr(self.result, name)) for name in names}
+        result = in_plain_text(self.result)
+        return {name: msgspec.to_builtins(getattr(result, name)) for name in names}
 
     def vaguer(self) -> "Answer":
         """The answer once a seal has used up its tries. It is never a pass, and accuses nothing new."""
         if self.probed == "seal":
-            return Answer(replace(self.result, verdict="unreadable", reason=_NOT_CONFIRMED))
-        result = replace(
-            self.result, reason=f"the seal is genuine, but {_PAGE_DIFFERS}", page_reason=_PAGE_DIFFERS, page_changes=()
-        )
+            return Answer(_because(Reason("not-confirmed"), replace(self.result, verdict="unreadable")))
+        differs = Reason("page-differs")
+        result = replace(self.result, page_reason=differs, page_code=differs.code, page_changes=())
+        result = _because(Reason("page-changed", page=differs), result)
         return replace(self, result=result, pictures=())
 
 
 def disclose(finding: Finding, *, with_pictures: bool) -> Answer:
     """The answer on a finding that `guarded_judge` judged."""
-    result = conclude(finding, None)
+    result = conclude_with_reasons(finding, None)
     if finding.judgement.verdict == "match" or result.page_check == "changed":
         places = () if result.page_check == "not-assessed" else result.page_changes[:_MOST_PLACES]
+        paper = Reason("paper-not-examined")
         return Answer(
-            replace(_only(_TO_A_HOLDER, result), page_changes=places, copy_reason="the paper was not examined"),
+            replace(_only(_TO_A_HOLDER, result), page_changes=places, copy_reason=paper, copy_code=paper.code),
             is_seal_genuine=True,
             probed="page" if result.page_check == "changed" else None,
             headings=dict(finding.record.headings) if finding.record else {},
             pictures=_own_pictures(finding, len(places)) if with_pictures else (),
         )
-    reason = _REASONS.get(result.verdict, result.reason.removeprefix(f"{finding.file}: "))
+    reason = _REASONS.get(result.verdict, finding.judgement.reason)
+    if finding.seal and finding.seal.problem:
+        reason = problem_of(finding.seal)
+    if result.verdict == "error":
+        reason = Reason(reason.code, detail=reason.removeprefix(f"{finding.file}: "))
     is_probe = bool(finding.issued and not finding.signature and result.verdict != "revoked")
     if is_probe and finding.seal and result.verdict == "unreadable":
         reason = capture_cause(finding.seal)
-    return Answer(replace(_only(_TO_ANYONE, result), reason=reason), probed="seal" if is_probe else None)
+    return Answer(_because(reason, _only(_TO_ANYONE, result)), probed="seal" if is_probe else None)
+
+
+def _because(reason: Reason, result: Verification) -> Verification:
+    """The code goes with the reason, or it would tell what the reason holds back."""
+    return replace(result, reason=reason, code=reason.code)
 
 
 def _only(names: tuple[str, ...], result: Verification) -> Verification:

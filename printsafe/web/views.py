@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from importlib import resources
-from typing import NamedTuple
 
 import jinja2
 
@@ -16,30 +15,10 @@ from printsafe.report import wording
 from printsafe.web import limits
 from printsafe.web.disclosure import Answer
 from printsafe.web.refusal import Refusal, too_large
-from printsafe.web.retakes import cause_and_remedy, retake
-
-
-class Headline(NamedTuple):
-    """`tone` picks the sign and the colour: `good`, `care`, `bad` or `retry`. `step` is the one thing to do."""
-
-    tone: str
-    title: str
-    cause: str
-    step: str = ""
-
-
-_DO_NOT_ACCEPT = "Do not accept it. Contact the issuer."
-_REFUSED = {
-    "altered": Headline("bad", "Seal changed", "The picture in the seal is not as it was issued.", _DO_NOT_ACCEPT),
-    "mismatch": Headline("bad", "Not genuine", "This is not the seal that was issued.", _DO_NOT_ACCEPT),
-    "revoked": Headline("bad", "Revoked", "The issuer has withdrawn this document.", _DO_NOT_ACCEPT),
-    "unknown": Headline(
-        "bad",
-        "Not recognised",
-        "This service does not know the seal.",
-        "Do not accept it until its issuer confirms it.",
-    ),
-}
+from printsafe.wording import headlines
+from printsafe.wording.headlines import Headline
+from printsafe.wording.reason import Reason
+from printsafe.wording.words import sentence
 
 
 def front_page(name: str | None) -> tuple[str, str]:
@@ -50,12 +29,7 @@ def front_page(name: str | None) -> tuple[str, str]:
         "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     )
     # Answers for when the server is not asked, or a proxy answers in its place.
-    prepared = {
-        "large": _trouble(too_large()),
-        "lost": Headline(
-            "retry", "Not checked", "The service did not answer.", "Check your connection, and try again."
-        ),
-    }
+    prepared = {"large": _trouble(too_large().reason), "lost": headlines.NO_ANSWER}
     page = _template("page.html").render(
         name=name, style=style, script=script, most_bytes=limits.MOST_BYTES, prepared=prepared
     )
@@ -81,34 +55,29 @@ def answers(found: Sequence[Answer]) -> str:
 
 def refusal(refused: Refusal) -> str:
     return _template("answers.html").render(
-        items=[], summary=_trouble(refused), may_resend=refused.status in (408, 503)
+        items=[], summary=_trouble(refused.reason), may_resend=refused.status in (408, 503)
     )
 
 
-def _trouble(refused: Refusal) -> Headline:
-    return Headline("retry", "Not checked", *cause_and_remedy(refused.reason))
+def _trouble(message: str) -> Headline:
+    """An error's message is always "cause; remedy"."""
+    cause, _, remedy = message.partition("; ")
+    return Headline("retry", headlines.NOT_CHECKED, sentence(cause), remedy and sentence(remedy))
 
 
 def _headline(answer: Answer) -> Headline:
     result = answer.result
     if result.verdict == "expired":
-        return Headline("bad", "Expired", wording.sentence(result.reason), "Ask for a current document.")
+        return headlines.EXPIRED._replace(cause=sentence(result.reason))
     if result.verdict == "error":
-        return Headline("retry", "Not checked", *cause_and_remedy(result.reason))
+        return _trouble(result.reason)
     if not answer.is_seal_genuine:
-        return _REFUSED.get(result.verdict) or Headline(
-            "retry", "Cannot tell" if result.seal else "No seal found", *retake(result.reason)
-        )
-    if result.page_check == "changed":
-        return Headline(
-            "bad", "Page changed", "The seal is genuine, but the print round it is not what was issued.", _DO_NOT_ACCEPT
-        )
-    if result.page_check == "same":
-        return Headline("good", "Genuine", "The seal and the page are as issued.")
-    if result.page_check == "marked":
-        return Headline("good", "Genuine, with marks", "The print is as issued.", "Look at what was added to it.")
-    step = "Compare the details below with the document." if result.fields else "Ask the issuer to confirm the text."
-    return Headline("care", "Seal is genuine", "The text on the page was not checked.", step)
+        assert isinstance(result.reason, Reason)
+        title = headlines.CANNOT_TELL if result.seal else headlines.NO_SEAL
+        return headlines.REFUSED.get(result.verdict) or Headline("retry", title, *result.reason.for_phone())
+    if result.page_check == "not-assessed":
+        return headlines.SEAL_AND_DETAILS if result.fields else headlines.SEAL_ONLY
+    return {"changed": headlines.PAGE_CHANGED, "same": headlines.GENUINE, "marked": headlines.MARKED}[result.page_check]
 
 
 def _details(answer: Answer) -> list[tuple[str, str]]:
@@ -117,31 +86,26 @@ def _details(answer: Answer) -> list[tuple[str, str]]:
 
 
 def _findings(answer: Answer) -> list[str]:
-    said = wording.sentence("the page is as it was issued")  # by the headline
+    said = sentence(Reason("page-same"))  # by the headline
     return [line for line in wording.findings(answer.result) if line != said]
 
 
 def _summary(found: Sequence[Answer]) -> Headline:
-    tones = Counter(_headline(one).tone if wording.outcome(one.result) != "no seal" else "bare" for one in found)
-    names = {
-        "bad": "not to be accepted",
-        "retry": "not checked",
-        "care": "with a genuine seal but unchecked text",
-        "good": "genuine",
-        "bare": "with no seal, so not checked",
-    }
-    counts = wording.sentence("; ".join(f"{tones[tone]} {name}" for tone, name in names.items() if tones[tone]))
+    tones: Counter[str] = Counter(
+        _headline(one).tone if wording.outcome(one.result) != "no seal" else "bare" for one in found
+    )
+    counts = sentence(
+        "; ".join(text.format(count=tones[tone]) for tone, text in headlines.COUNTS.items() if tones[tone])
+    )
     if tones["bad"]:
-        return Headline("bad", f"{tones['bad']} of {len(found)} failed", counts)
+        return Headline("bad", headlines.SOME_FAILED.format(count=tones["bad"], total=len(found)), counts)
     if tones["good"] == len(found):
-        return Headline(
-            "good",
-            f"All {len(found)} genuine",
-            "No seal or print was changed." + " Some have marks: open them below." * any(one.pictures for one in found),
-        )
+        marks = [headlines.SOME_MARKED] * any(one.pictures for one in found)
+        title = headlines.ALL_GENUINE.format(total=len(found))
+        return Headline("good", title, " ".join([headlines.NOTHING_CHANGED, *marks]))
     if tones["good"] or tones["care"]:
-        return Headline("care", "Partly checked", counts)
-    return Headline("retry", "Cannot tell", counts)
+        return Headline("care", headlines.PARTLY_CHECKED, counts)
+    return Headline("retry", headlines.CANNOT_TELL, counts)
 
 
 def _digest(code: str) -> str:

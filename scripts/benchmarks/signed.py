@@ -143,7 +143,7 @@ def one_forged(task: tuple[int, Path | None]) -> list[str]:
     """Every kind of forgery of one seal. A clean capture is a forger's best chance."""
     seed, covers = task
     issued, other = any_seal(seed, covers, coarse=True), compact_seal(3 * seed + 3_000_000, covers=covers)
-    verdicts = []
+    verdicts: list[str] = []
     for number, kind in enumerate(FORGERIES):
         scan = capture(forged_sheet(kind, issued, other, seed), CAPTURES[(seed // 2 + number) % 4], seed + number)
         found = [judge_by_key(seal, TRUST).judgement.verdict for seal in read_seals(scan)]

@@ -14,6 +14,7 @@ from printsafe.channel.damage import dust
 from printsafe.channel.profile import load_profile
 from printsafe.channel.trip import trip
 from printsafe.frame.layout import Box
+from printsafe.reader.diagnosis import NO_SEAL
 from printsafe.reader.seals import read_seals
 from printsafe.records.issued import Issued
 from printsafe.verifying.seal.verdict import Judgement, judge
@@ -28,7 +29,7 @@ def verdict_after_trip(printed: Issued, issued: Issued, name: str, seed: int) ->
     profile = drifted(load_profile(name), seed, 0.15)
     scan = dust(trip(sheet(printed), PRINTER_DPI, profile, seed), profile.scanner.dpi, seed)
     seals = read_seals(scan)
-    return judge(seals[0], issued) if seals else Judgement("unreadable", "no seal")
+    return judge(seals[0], issued) if seals else Judgement("unreadable", NO_SEAL)
 
 
 def one_trip(task: tuple[str, list[Path], int]) -> str:

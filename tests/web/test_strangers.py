@@ -24,9 +24,9 @@ from printsafe.web import limits, views
 from printsafe.web.daily_limit import Ration
 from printsafe.web.disclosure import disclose
 from printsafe.web.guard import guarded_judge
-from printsafe.web.retakes import retake
+from printsafe.wording.reason import Reason
 
-VERDICT_ONLY = {"page", "seal", "id", "share", "verdict", "reason"}
+VERDICT_ONLY = {"page", "seal", "id", "share", "verdict", "reason", "code"}
 
 
 def only(reply):
@@ -85,7 +85,9 @@ def test_a_failed_comparison_lasts_whole_steps(found, monkeypatch):
 
 
 def test_advice_does_not_depend_on_the_issued_cells(found):
-    findings = (replace(found.forged, judgement=Judgement("unreadable", why)) for why in ("covered", "worn away"))
+    findings = (
+        replace(found.forged, judgement=Judgement("unreadable", Reason(why))) for why in ("covered", "worn-away")
+    )
     one, other = (disclose(finding, with_pictures=True) for finding in findings)
     assert one == other
 
@@ -143,4 +145,4 @@ def test_a_lost_register_is_the_offices_fault_and_is_not_named(url, office, phot
     ],
 )
 def test_the_readers_advice_is_put_for_a_phone(reason, remedy):
-    assert remedy in retake(reason)[1]
+    assert remedy in reason.for_phone()[1]

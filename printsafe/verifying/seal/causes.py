@@ -10,15 +10,7 @@ from printsafe.reader.smoothing import blur, pool
 from printsafe.verifying.seal import thresholds
 from printsafe.verifying.seal.allowance import Wear
 from printsafe.verifying.seal.comparison import Comparison
-
-_NEW_COPY = "do not rely on this copy, and ask the issuer for another"
-GLARE = "glare hides part of the seal; turn the flash off or tilt the page away from the lamp, and take it again"
-SHADOW = "a shadow hides part of the seal; light the page evenly, and take it again"
-FILTER = "a filter has removed detail; turn off black and white, speck removal and the app's document filter"
-BENT = "part of the seal is bent or out of focus; press the page flat, and scan it again"
-COVERED = f"ink or dirt covers too much of the seal; {_NEW_COPY}"
-WORN_AWAY = f"too much of the seal is faded, rubbed away or covered in white; {_NEW_COPY}"
-RAGGED = "the print is ragged, as when a printer rescales the page; ask the issuer to print it at actual size"
+from printsafe.wording.reason import Reason
 
 GLARE_LEVEL = 1.04  # times the paper's grey level
 _SHADOW = 0.55  # the dimmest paper round the frame, over the brightest
@@ -27,7 +19,7 @@ _ONE_WAY = 0.8
 _QUIET = 0.03  # noise on flat ink and paper, as a share of the step between them
 
 
-def likeliest_cause(seen: Comparison, wear: Wear) -> str:
+def likeliest_cause(seen: Comparison, wear: Wear) -> Reason:
     """The cause and the remedy, for a seal whose cells could be read and show no sure change."""
     seal, reading = seen.seal, seen.reading
     assert seal.quality
@@ -36,24 +28,24 @@ def likeliest_cause(seen: Comparison, wear: Wear) -> str:
         return advice(seal.quality, seen.cell_mm)
     lost = float(seen.lost[trouble].mean())
     if seal.is_two_tone and seal.quality.is_fine_enough:
-        return FILTER
+        return Reason("filtered")
     if lost > 0.5 and np.percentile(seal.share(blur(reading.levels, 1) / reading.white)[trouble], 90) > GLARE_LEVEL:
-        return GLARE
+        return Reason("glare")
     is_solid = _is_solid(seen, wear)
     if is_shadowed(reading) and lost < _ONE_WAY and not is_solid:
-        return SHADOW
+        return Reason("shadow")
     if not seal.quality.is_fine_enough and not is_solid:
         return advice(seal.quality, seen.cell_mm)
     if reading.seams.mean() >= thresholds.ACCUSING_SEAMS and not is_solid:
-        return BENT
+        return Reason("bent")
     if _is_hollowed(seen, trouble):
-        return FILTER
+        return Reason("filtered")
     if lost > _ONE_WAY or (lost > 0.5 and _is_faded(seen, trouble)):
-        return WORN_AWAY
+        return Reason("worn-away")
     odd = cv2.dilate((seen.misfit > thresholds.MISFIT).view(np.uint8), np.ones((5, 5))) > 0
     if is_solid or odd[trouble].mean() > 0.5 or not _is_everywhere(seen.wrong):
-        return COVERED if lost < 1 - _ONE_WAY or is_solid else BENT
-    return RAGGED if _flat_noise(seen) < _QUIET else advice(seal.quality, seen.cell_mm)
+        return Reason("covered" if lost < 1 - _ONE_WAY or is_solid else "bent")
+    return Reason("ragged-print") if _flat_noise(seen) < _QUIET else advice(seal.quality, seen.cell_mm)
 
 
 def is_shadowed(reading: Reading) -> bool:

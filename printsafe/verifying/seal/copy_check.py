@@ -8,6 +8,8 @@ from printsafe.reader.patch_score import PatchScore, score_patch
 from printsafe.reader.seals import Seal
 from printsafe.records.baseline import Baseline, strength
 from printsafe.records.issued import Issued
+from printsafe.wording.codes import CopyResult
+from printsafe.wording.reason import Reason
 
 # An original's strength falls about as noise to the power 0.1, and as blur to the power 1.2, or up to 2.4 where the
 # frame's line is too thin to show all the blur. More leaves blurred copies unassessed; less accuses originals.
@@ -23,15 +25,13 @@ _LEAST_EARNED = 0.7  # of a version 1 score; on a small patch, even a wrong patt
 
 @dataclass(frozen=True)
 class CopyCheck:
-    """`result` is `original`, `copy` or `not-assessed`."""
-
-    result: str
-    reason: str
+    result: CopyResult
+    reason: Reason
     score: float | None = None
     threshold: float | None = None
 
 
-def not_assessed(reason: str) -> CopyCheck:
+def not_assessed(reason: Reason) -> CopyCheck:
     return CopyCheck("not-assessed", reason)
 
 
@@ -48,14 +48,14 @@ def measure_patch(pixels: np.ndarray, seal: Seal, issued: Issued) -> PatchScore 
 def check_copy(pixels: np.ndarray, seal: Seal, issued: Issued, baseline: Baseline | None) -> CopyCheck:
     """The copy check of a seal that matched."""
     if issued.patch is None and issued.layout.patch_box:
-        return not_assessed("only the issuer can check the seal's copy patch")
+        return not_assessed(Reason("patch-is-secret"))
     if baseline is None:
-        return not_assessed("the seal has no copy patch" if issued.patch is None else "no baseline was given")
+        return not_assessed(Reason("no-patch" if issued.patch is None else "no-baseline"))
     measured = measure_patch(pixels, seal, issued)
     if measured is None:
-        return not_assessed("the seal has no copy patch")
+        return not_assessed(Reason("no-patch"))
     if (issued.printer_dpi, issued.patch_style) != (baseline.printer_dpi, baseline.patch):
-        return not_assessed(f"the baseline is for another kind of patch, from a {baseline.printer_dpi} dpi printer")
+        return not_assessed(Reason("another-patch", dpi=baseline.printer_dpi))
     return assess(measured, baseline)
 
 
@@ -67,22 +67,22 @@ def assess(measured: PatchScore, baseline: Baseline) -> CopyCheck:
     clears = strength(baseline.threshold) * max(1, 1 / blur)
     accuses = strength(baseline.threshold) * max(1, blur) ** -_BLUR_POWER * max(1, noise) ** -_NOISE_POWER
 
-    def found(result: str, reason: str) -> CopyCheck:
+    def found(result: CopyResult, reason: Reason) -> CopyCheck:
         return CopyCheck(result, reason, score, float(np.tanh(clears)))
 
     if not _RESOLUTION_RANGE[0] < measured.pixels_per_dot / baseline.pixels_per_dot < _RESOLUTION_RANGE[1]:
         now, then = (one.pixels_per_dot * baseline.printer_dpi for one in (measured, baseline))
-        return found("not-assessed", f"scanned at about {now:.0f} dpi, but enrolled at {then:.0f}")
+        return found("not-assessed", Reason("another-resolution", now=now, then=then))
     if blur < _BLUR_RANGE[0]:
-        return found("not-assessed", "the scan is sharper than those enrolled")
+        return found("not-assessed", Reason("sharper-than-enrolled"))
     if blur < _BLUR_RANGE[1] and noise < _MOST_NOISE:
         if strength(score) >= clears:
             if measured.score < _LEAST_EARNED * score:
-                return found("not-assessed", "the copy patch is too small for a baseline of version 1; enrol again")
-            return found("original", "the copy patch has the detail of an original")
+                return found("not-assessed", Reason("baseline-too-old"))
+            return found("original", Reason("original"))
         if strength(score) < accuses:
-            return found("copy", "the copy patch has lost more detail than the scan's sharpness explains")
+            return found("copy", Reason("patch-lost-detail"))
     if blur < 1 and noise < 1.5:
-        return found("not-assessed", "the score is too near the threshold to tell")
-    worse = "blurrier" if blur**_BLUR_POWER > noise**_NOISE_POWER else "noisier"
-    return found("not-assessed", f"the scan is {worse} than those enrolled")
+        return found("not-assessed", Reason("near-threshold"))
+    is_blurrier = blur**_BLUR_POWER > noise**_NOISE_POWER
+    return found("not-assessed", Reason("blurrier-than-enrolled" if is_blurrier else "noisier-than-enrolled"))

@@ -1,6 +1,5 @@
 """Compare the cells that were read with those that were issued. docs/verdict-rules.md states the basis."""
 
-from collections.abc import Sized
 from dataclasses import dataclass, replace
 
 import cv2
@@ -23,9 +22,9 @@ from printsafe.verifying.seal.specks import speck_kinds
 from printsafe.verifying.seal.strokes import on_strokes
 from printsafe.verifying.seal.tiles import failed_tiles, noise_limit, outline
 from printsafe.verifying.seal.worn_areas import Worn, worn_areas
+from printsafe.wording.codes import Verdict
+from printsafe.wording.reason import Reason
 
-NOT_A_DOCUMENT = "this is the verifier's share, which is never issued on a document"
-_AS_ISSUED = "the seal is the one that was issued"
 _LONE_PAPER = 5  # the context of a paper cell with ink on all four sides
 _CONTEXT = np.array([[0, 1, 0], [1, 5, 1], [0, 1, 0]], np.float32)
 
@@ -37,8 +36,8 @@ class Judgement:
     `wrong` marks the cells that differ, and `aside` those of them that were taken for wear.
     """
 
-    verdict: str
-    reason: str
+    verdict: Verdict
+    reason: Reason
     changed: tuple[Box, ...] = ()
     worn: tuple[Worn, ...] = ()
     cell_error_rate: float | None = None
@@ -63,7 +62,7 @@ def judge(seal: Seal, issued: Issued | None, *, colour: Colour = no_colour, stri
     if issued.revoked or (header.id, header.layout) != (issued.id, issued.layout):
         found = Judgement(*_without_cells(seal, issued))
     elif seal.problem:
-        found = Judgement("unreadable", likeliest_cause(seen, find_wear(seen)) if seal.is_misread else seal.problem)
+        found = Judgement("unreadable", likeliest_cause(seen, find_wear(seen)) if seal.is_misread else problem_of(seal))
     else:
         found = _compare(seen, strict)
     if issued.mark.size:  # a seal that was restored from its own signature has no mark
@@ -74,17 +73,23 @@ def judge(seal: Seal, issued: Issued | None, *, colour: Colour = no_colour, stri
     )
 
 
-def _without_cells(seal: Seal, issued: Issued | None) -> tuple[str, str]:
+def problem_of(seal: Seal) -> Reason:
+    """Why the reader could not read this seal."""
+    assert isinstance(seal.problem, Reason)
+    return seal.problem
+
+
+def _without_cells(seal: Seal, issued: Issued | None) -> tuple[Verdict, Reason]:
     """The verdict when the scan or the frame settles the matter."""
     if seal.problem or seal.header is None:
-        return "unreadable", str(seal.problem)
+        return "unreadable", problem_of(seal)
     if issued is None:
-        return "unknown", "the register has no such seal; check that your copy of it is up to date"
+        return "unknown", Reason("not-in-register")
     if seal.header.id != issued.id:
-        return "mismatch", f"this is another seal than the job's, which is {issued.id}"
-    if issued.revoked:
-        return "revoked", issued.revoked
-    return "mismatch", "the frame has this seal's id, but not the size that was issued"
+        return "mismatch", Reason("another-seal", id=issued.id)
+    if note := issued.revoked:
+        return "revoked", note if isinstance(note, Reason) else Reason("revoked", "register", detail=note)
+    return "mismatch", Reason("another-size")
 
 
 def _compare(seen: Comparison, strict: bool) -> Judgement:
@@ -92,7 +97,7 @@ def _compare(seen: Comparison, strict: bool) -> Judgement:
     seal, wrong, own, chance = seen.seal, seen.wrong, seen.own, seen.chance
     assert seal.quality
     if not strict and not wrong.any():
-        return Judgement("match", _AS_ISSUED)
+        return Judgement("match", Reason("as-issued"))
     contexts = _contexts(own)
     fragile = (contexts == _LONE_PAPER) & (seal.quality.contrast < thresholds.FAINT_CONTRAST)
     own_noise = thresholds.STRAY_RATE + thresholds.DOUBT_FACTOR * seal.share(seen.reading.doubt)
@@ -101,7 +106,7 @@ def _compare(seen: Comparison, strict: bool) -> Judgement:
     noise = own_noise + ring_noise * fragile
     is_clean = _within_noise(wrong, own, noise, chance)
     if is_clean and wrong.sum() <= thresholds.WHOLE_DUST and not strict:
-        return Judgement("match", _AS_ISSUED)
+        return Judgement("match", Reason("as-issued"))
 
     wear = find_wear(seen)
     # Every error in a malformed place is set aside already, so its noise must not excuse errors in the print beside it.
@@ -118,10 +123,11 @@ def _compare(seen: Comparison, strict: bool) -> Judgement:
 def _matched(worn: list[Worn], strict: bool) -> Judgement:
     if strict and (inked := tuple(one.box for one in worn if one.kind == "ink")):
         rest = tuple(one for one in worn if one.kind != "ink")
-        return Judgement("altered", f"ink was added to the seal in {_places(inked)}", inked, rest)
+        return Judgement("altered", Reason("ink-on-seal", count=len(inked)), inked, rest)
     if strict and any(one.dark and one.kind in ("line", "smudge") for one in worn):
-        return Judgement("unreadable", "a dark mark may be added ink; flatten the page, and scan it on clean glass")
-    return Judgement("match", _AS_ISSUED + f", with wear in {_places(worn)}" * bool(worn), worn=tuple(worn))
+        return Judgement("unreadable", Reason("dark-mark"))
+    reason = Reason("as-issued-with-wear", count=len(worn)) if worn else Reason("as-issued")
+    return Judgement("match", reason, worn=tuple(worn))
 
 
 def _accusation(seen: Comparison, wear: Wear, fragile: np.ndarray, noise: np.ndarray) -> Judgement | None:
@@ -137,8 +143,8 @@ def _accusation(seen: Comparison, wear: Wear, fragile: np.ndarray, noise: np.nda
         return None
     widespread = chance[failed].sum() > thresholds.MISMATCH_TILES * chance.sum()
     if widespread or wrong.sum() > thresholds.MISMATCH_ERRORS * chance.sum():
-        return Judgement("mismatch", "the picture in the seal is not the one that was issued")
-    return Judgement("altered", f"the picture in the seal was changed in {_places(changed)}", changed)
+        return Judgement("mismatch", Reason("another-picture"))
+    return Judgement("altered", Reason("picture-changed", count=len(changed)), changed)
 
 
 def _deliberate(seen: Comparison, wrong: np.ndarray) -> np.ndarray:
@@ -154,10 +160,6 @@ def _deliberate(seen: Comparison, wrong: np.ndarray) -> np.ndarray:
     if seen.seal.is_two_tone:  # a threshold makes the edge of any damage look like print
         return both_ways & ~streaked
     return (both_ways | (clean & (speck_kinds(seen.own) != 1))) & ~streaked
-
-
-def _places(places: Sized) -> str:
-    return "1 place" if len(places) == 1 else f"{len(places)} places"
 
 
 def _may_accuse(quality: Quality, seams: np.ndarray) -> bool:

@@ -11,16 +11,10 @@ from printsafe.frame.layout import Box
 from printsafe.reader.diagnosis import advice
 from printsafe.signing.claims import Claims
 from printsafe.verifying.seal import thresholds
-from printsafe.verifying.seal.causes import FILTER
 from printsafe.verifying.seal.verdict import Judgement
 from printsafe.verifying.signed.islands import moves, well_formed_parts
 from printsafe.verifying.signed.restoring import Restorer
-
-_NOT_SIGNED = "the picture in the seal is not the one that was signed"
-_TOO_WORN = (
-    "the picture is too worn or changed to check by its signature; press the page flat and scan it again, "
-    "or ask the issuer to check it"
-)
+from printsafe.wording.reason import Reason
 
 # Fewer of any of these names more forgeries, at the risk of accusing worn paper.
 _LEAST_OF_EACH = 3  # wrong samples of each colour. A spotless scan needs one of each, or as many in all.
@@ -36,18 +30,18 @@ def judge_unrestored(restorer: Restorer, claims: Claims) -> Judgement:
     seal = restorer.seal
     assert seal.header and seal.quality and seal.box
     if restorer.is_resealed:
-        return Judgement("mismatch", _NOT_SIGNED)
+        return Judgement("mismatch", Reason("another-picture", "signed"))
     places = _wrong_samples(restorer, claims)
     if places is None:
         if seal.is_two_tone or restorer.suspicion.despeckled.any():
-            return Judgement("unreadable", FILTER)
-        return Judgement(
-            "unreadable", _TOO_WORN if seal.quality.is_fine_enough else advice(seal.quality, seal.header.cell_mm)
-        )
+            return Judgement("unreadable", Reason("filtered"))
+        if seal.quality.is_fine_enough:
+            return Judgement("unreadable", Reason("too-worn-for-signature"))
+        return Judgement("unreadable", advice(seal.quality, seal.header.cell_mm))
     box = _round(places, seal.box)
     if box.width * box.height > _MOST_ALTERED * seal.box.width * seal.box.height:
-        return Judgement("mismatch", _NOT_SIGNED)
-    return Judgement("altered", "the picture in the seal was changed, too widely to outline exactly", (box,))
+        return Judgement("mismatch", Reason("another-picture", "signed"))
+    return Judgement("altered", Reason("picture-changed", "widely"), (box,))
 
 
 def _wrong_samples(restorer: Restorer, claims: Claims) -> np.ndarray | None:

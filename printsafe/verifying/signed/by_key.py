@@ -10,17 +10,13 @@ from printsafe.records.trust import Trust, TrustedKey
 from printsafe.signing import cose
 from printsafe.signing.claims import Claims, parse_claims, seal_context
 from printsafe.verifying.seal.ruling import Judged, Signature
-from printsafe.verifying.seal.verdict import NOT_A_DOCUMENT, Judgement, judge
+from printsafe.verifying.seal.verdict import Judgement, judge, problem_of
 from printsafe.verifying.signed.beyond_repair import judge_unrestored
 from printsafe.verifying.signed.restoring import Restorer
+from printsafe.wording.codes import Code, Verdict
+from printsafe.wording.reason import Reason
 
 _NOMINAL_DPI = 600  # only the cell's size is signed, and a verdict needs no more
-
-_UNSIGNED = "the seal is not signed, so only its issuer can check it"
-_RING_WORN = "the signature in the seal's frame cannot be read; press the page flat, and scan it again"
-_STRANGER = "the seal is signed with a key that you do not trust; get the issuer's key from the issuer"
-_BROKEN = "the seal's signature is false: its frame or its signed details were changed"
-_NEWER = "the seal's signed details are of a kind that this printsafe does not read; upgrade printsafe"
 
 
 def judge_by_key(seal: Seal, trust: Trust, *, colour: Colour = no_colour, strict: bool = False) -> Judged:
@@ -29,36 +25,36 @@ def judge_by_key(seal: Seal, trust: Trust, *, colour: Colour = no_colour, strict
     As with `judge`, a `match` has yet to be tested against `expires`. Share 2 never matches.
     """
 
-    def refused(verdict: str, reason: str) -> Judged:
-        return Judged(Judgement("unreadable", seal.problem) if seal.problem else Judgement(verdict, reason))
+    def refused(verdict: Verdict, code: Code) -> Judged:
+        return Judged(Judgement("unreadable", problem_of(seal)) if seal.problem else Judgement(verdict, Reason(code)))
 
     header = seal.header
     if header is None or seal.reading is None or not header.layout.is_signed:
-        return refused("unknown", _UNSIGNED)
+        return refused("unknown", "not-signed")
     if header.share == 2:
-        return refused("mismatch", NOT_A_DOCUMENT)
+        return refused("mismatch", "verifiers-share")
     restorer = Restorer(seal)
     if (message := restorer.message()) is None:
-        return refused("unreadable", _RING_WORN)
+        return refused("unreadable", "signature-unreadable")
     try:
         signed = cose.parse(message)
     except cose.MalformedError:
-        return refused("unknown", _STRANGER)
+        return refused("unknown", "untrusted-key")
     named = [one for one in trust.keys if one.key.id == signed.key_id]
     signer = next((one for one in named if signed.is_signed_by(one.key, seal_context(header_bytes(header)))), None)
     if signer is None:
-        return refused("mismatch", _BROKEN) if named else refused("unknown", _STRANGER)
+        return refused("mismatch", "false-signature") if named else refused("unknown", "untrusted-key")
     try:
         claims = parse_claims(signed.payload)
     except cose.MalformedError:
-        return refused("unreadable", _NEWER)
+        return refused("unreadable", "signature-too-new")
 
     signature = Signature(
         signer.issuer, signer.key.fingerprint, signer.published, claims.issued, claims.expires, claims.fields,
         claims.headings,
     )  # fmt: skip
     if seal.problem:
-        return Judged(Judgement("unreadable", seal.problem), signature=signature)
+        return Judged(Judgement("unreadable", problem_of(seal)), signature=signature)
     revoked = _revoked(header, signer)
     if (share := restorer.share(claims)) is not None:
         issued = _restored(header, share, claims, message, revoked)
@@ -66,8 +62,8 @@ def judge_by_key(seal: Seal, trust: Trust, *, colour: Colour = no_colour, strict
     return Judged(Judgement("revoked", revoked) if revoked else judge_unrestored(restorer, claims), None, signature)
 
 
-def _revoked(header: Header, signer: TrustedKey) -> str | None:
-    return f"revoked by its issuer, in the list of {signer.published}" if header.id in signer.revoked else None
+def _revoked(header: Header, signer: TrustedKey) -> Reason | None:
+    return Reason("revoked", "list", day=signer.published) if header.id in signer.revoked else None
 
 
 def _restored(header: Header, share: np.ndarray, claims: Claims, message: bytes, revoked: str | None) -> Issued:

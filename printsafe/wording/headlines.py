@@ -1,0 +1,64 @@
+"""The banner at the top of the phone's answer."""
+
+from typing import Literal, NamedTuple
+
+from printsafe.wording.words import N_
+
+
+class Headline(NamedTuple):
+    """`tone` picks the sign and the colour. `step` is the one thing to do."""
+
+    tone: Literal["good", "care", "bad", "retry"]
+    title: str
+    cause: str
+    step: str = ""
+
+
+NOT_CHECKED = N_("Not checked")
+CANNOT_TELL = N_("Cannot tell")
+NO_SEAL = N_("No seal found")
+_DO_NOT_ACCEPT = N_("Do not accept it. Contact the issuer.")
+
+REFUSED = {
+    "altered": Headline(
+        "bad", N_("Seal changed"), N_("The picture in the seal is not as it was issued."), _DO_NOT_ACCEPT
+    ),
+    "mismatch": Headline("bad", N_("Not genuine"), N_("This is not the seal that was issued."), _DO_NOT_ACCEPT),
+    "revoked": Headline("bad", N_("Revoked"), N_("The issuer has withdrawn this document."), _DO_NOT_ACCEPT),
+    "unknown": Headline(
+        "bad",
+        N_("Not recognised"),
+        N_("This service does not know the seal."),
+        N_("Do not accept it until its issuer confirms it."),
+    ),
+}
+EXPIRED = Headline("bad", N_("Expired"), "", N_("Ask for a current document."))
+PAGE_CHANGED = Headline(
+    "bad", N_("Page changed"), N_("The seal is genuine, but the print round it is not what was issued."), _DO_NOT_ACCEPT
+)
+GENUINE = Headline("good", N_("Genuine"), N_("The seal and the page are as issued."))
+MARKED = Headline("good", N_("Genuine, with marks"), N_("The print is as issued."), N_("Look at what was added to it."))
+SEAL_ONLY = Headline(
+    "care",
+    N_("Seal is genuine"),
+    N_("The text on the page was not checked."),
+    N_("Ask the issuer to confirm the text."),
+)
+SEAL_AND_DETAILS = SEAL_ONLY._replace(step=N_("Compare the details below with the document."))
+NO_ANSWER = Headline(
+    "retry", NOT_CHECKED, N_("The service did not answer."), N_("Check your connection, and try again.")
+)
+
+# For a file with several seals.
+COUNTS = {
+    "bad": N_("{count} not to be accepted"),
+    "retry": N_("{count} not checked"),
+    "care": N_("{count} with a genuine seal but unchecked text"),
+    "good": N_("{count} genuine"),
+    "bare": N_("{count} with no seal, so not checked"),
+}
+SOME_FAILED = N_("{count} of {total} failed")
+ALL_GENUINE = N_("All {total} genuine")
+NOTHING_CHANGED = N_("No seal or print was changed.")
+SOME_MARKED = N_("Some have marks: open them below.")
+PARTLY_CHECKED = N_("Partly checked")

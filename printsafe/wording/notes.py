@@ -1,0 +1,42 @@
+"""What is said beside a verdict, the same on the terminal, in the report and on the phone."""
+
+from printsafe.wording.words import N_
+
+WEAR = {
+    "ink": N_("pen or stamp ink"),
+    "line": N_("a crease, streak or printer's line"),
+    "hole": N_("a hole or nick"),
+    "scuff": N_("rubbed or cracked print"),
+    "smudge": N_("a smudge or bend"),
+    "specks": N_("lost specks"),
+}
+
+# After a match, in a list of documents.
+INK_ON_SEAL = N_("ink on the seal")
+WORN = N_("worn")
+PAGE_REMARKS = {"marked": N_("marks on the page"), "not-assessed": N_("text not checked")}
+
+# What was found.
+PLACE = N_("{down:.0f} mm down and {across:.0f} mm across")
+LOOK = N_("Look {places}.")
+AND_MORE = N_("and {count} more")
+SET_ASIDE = N_("Set aside as wear: {kinds}.")
+SIGNED_BY = N_("Signed by {issuer}, whose key's fingerprint is {fingerprint}.")
+NOT_REVOKED_TODAY = N_("Not revoked in the issuer's list of {day} (today).")
+NOT_REVOKED_YESTERDAY = N_("Not revoked in the issuer's list of {day} (a day old).")
+NOT_REVOKED = N_("Not revoked in the issuer's list of {day} ({count} days old).")
+VALID_UNTIL = N_("Valid until {day}.")
+ORIGINAL = N_("The print is an original.")
+
+# What was not checked.
+TEXT_NOT_CHECKED = N_("The text was not checked: {reason}.")
+COMPARE_DETAILS = N_("Compare the issued details with the page.")
+MAY_BE_REVOKED = N_("It may have been revoked: only the issuer's published list can tell.")
+COPY_WOULD_MATCH = N_("{reason}, so a copy would also match")
+
+# What only a whole pile shows.
+NO_SEAL = N_("No seal, so not checked: {places}.")
+SEAL_OF = N_("The seal of {name}")
+SEAL_WITH_ID = N_("Seal {id}")
+SEEN_TWICE = N_("{seal} was seen twice, so it was scanned again or copied: {places}.")
+SEEN_OFTEN = N_("{seal} was seen {count} times, so it was scanned again or copied: {places}.")
