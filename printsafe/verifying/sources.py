@@ -29,10 +29,17 @@ class Source:
     job: StrPath | None = None
     register: StrPath | None = None
     trust: tuple[StrPath, ...] = ()
+    pages: StrPath | None = None
 
     @classmethod
-    def of(cls, job: StrPath | None, register: StrPath | None, trust: StrPath | Sequence[StrPath] | None) -> Self:
-        return cls(job, register, (trust,) if isinstance(trust, str | os.PathLike) else tuple(trust or ()))
+    def of(
+        cls,
+        job: StrPath | None,
+        register: StrPath | None,
+        trust: StrPath | Sequence[StrPath] | None,
+        pages: StrPath | None = None,
+    ) -> Self:
+        return cls(job, register, (trust,) if isinstance(trust, str | os.PathLike) else tuple(trust or ()), pages)
 
     @property
     def files(self) -> list[StrPath]:

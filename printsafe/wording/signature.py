@@ -14,6 +14,7 @@ Code = Literal[
     "signature-unreadable",
     "signature-too-new",
     "too-worn-for-signature",
+    "no-list",
 ]
 
 WORDS: dict[Code, Words] = {
@@ -32,4 +33,5 @@ WORDS: dict[Code, Words] = {
         N_("the picture is too worn or changed to check by its signature"),
         N_("press the page flat and scan it again, or ask the issuer to check it"),
     ),
+    "no-list": Words(N_("it may have been revoked: only the issuer's published list can tell")),
 }

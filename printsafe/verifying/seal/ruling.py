@@ -9,6 +9,7 @@ from printsafe.reader.seals import Seal
 from printsafe.records.issued import Issued
 from printsafe.records.page_record import PageRecord
 from printsafe.verifying.seal.verdict import Judgement
+from printsafe.wording.reason import Reason
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class Signature:
 
     `issuer` is the name in the trusted file. `published` is the day of that issuer's newest list of revoked seals, or
     None if no list was given. `headings` has each field's name as it was typed, where that differs.
+    `revocation_unknown` says why no list can tell that the seal still stands, or is None if one can.
     """
 
     issuer: str
@@ -26,13 +28,22 @@ class Signature:
     expires: date | None
     fields: dict[str, str]
     headings: dict[str, str]
+    revocation_unknown: Reason | None = None
+
+
+class PagesUnavailable(Exception):
+    """The published pages of a genuine seal cannot be had. That is neither a pass nor an accusation."""
+
+    def __init__(self, reason: Reason) -> None:
+        super().__init__(reason)
+        self.reason = reason
 
 
 @dataclass(frozen=True, eq=False)
 class Judged:
     """`signature` is set whenever a trusted key signed the frame, and `issued` if the issued cells are known.
 
-    `pages` loads the records of the seal's page, which only a match needs.
+    `pages` loads the records of the seal's page, which only a match needs. It may raise PagesUnavailable.
     """
 
     judgement: Judgement

@@ -33,7 +33,8 @@ _CONTEXT = np.array([[0, 1, 0], [1, 5, 1], [0, 1, 0]], np.float32)
 class Judgement:
     """`changed` and `worn` are in the share's cells. `shown` is the revealed mark.
 
-    `wrong` marks the cells that differ, and `aside` those of them that were taken for wear.
+    `wrong` marks the cells that differ, and `aside` those of them that were taken for wear. `picture_marked` says
+    that a seal matches, but that ink, a veil or a shadow lies on its picture, which may so show something else.
     """
 
     verdict: Verdict
@@ -47,6 +48,7 @@ class Judgement:
     shown: np.ndarray | None = None
     wrong: np.ndarray | None = None
     aside: np.ndarray | None = None
+    picture_marked: bool = False
 
 
 def judge(seal: Seal, issued: Issued | None, *, colour: Colour = no_colour, strict: bool = False) -> Judgement:

@@ -51,7 +51,7 @@ def judge_by_key(seal: Seal, trust: Trust, *, colour: Colour = no_colour, strict
 
     signature = Signature(
         signer.issuer, signer.key.fingerprint, signer.published, claims.issued, claims.expires, claims.fields,
-        claims.headings,
+        claims.headings, None if signer.published else Reason("no-list"),
     )  # fmt: skip
     if seal.problem:
         return Judged(Judgement("unreadable", problem_of(seal)), signature=signature)
