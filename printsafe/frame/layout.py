@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from printsafe.signing.ring import LONGEST_MESSAGE, longest_message, message_cells
+
 # In modules, the squares that the border is drawn in.
 FINDER = 7
 BAND = 8
@@ -106,10 +108,21 @@ class Layout:
         return Box(share.x, share.y + share.height + RING, share.width, self.patch_modules * self.module_cells)
 
 
-def with_signed_ring(layout: Layout) -> Layout:
-    """The same share in the narrowest ring that holds a message and the share's parity."""
-    wanted = _MESSAGE_CELLS + max(layout.width * layout.height // _CELLS_A_PARITY, _LEAST_PARITY)
-    while layout.data_cells < wanted:
+def with_signed_ring(layout: Layout, message_bytes: int = 0) -> Layout:
+    """The same share in the narrowest ring that holds a message and the share's parity.
+
+    The usual ring serves any message that fits it, so that a batch's seals look alike. A longer message widens it.
+    """
+    share = layout.width * layout.height
+    parity = max(share // _CELLS_A_PARITY, _LEAST_PARITY)
+    usual = _widened(layout, _MESSAGE_CELLS + parity)
+    if message_bytes <= longest_message(usual.data_cells, share):
+        return usual
+    return _widened(usual, message_cells(min(message_bytes, LONGEST_MESSAGE)) + parity)
+
+
+def _widened(layout: Layout, data_cells: int) -> Layout:
+    while layout.data_cells < data_cells:
         layout = replace(layout, ring=layout.ring + 1)
     return layout
 

@@ -10,7 +10,7 @@ from printsafe.signing.parity import LAYERS, parity_bits
 from printsafe.signing.streams import fixed_bits, fixed_order
 
 _LENGTH_CELLS = 96
-_LONGEST = 1023  # bytes
+LONGEST_MESSAGE = 1023  # bytes
 _CHECK_BYTES = 4  # so that a message that was corrected wrongly is never taken for a forged one
 _PARITY_A_BYTE = 5  # enough to lose a side of the ring; more leaves less for the share
 _SPARSEST = 12  # the most cells of the share for one of parity; more admits longer fields, and restores less wear
@@ -28,7 +28,12 @@ class Parts(NamedTuple):
 def longest_message(data_cells: int, share_cells: int) -> int:
     """The most bytes that a ring holds, while it keeps enough parity for the share."""
     spare = data_cells - _LENGTH_CELLS - share_cells // _SPARSEST - 2 * LAYERS
-    return min(spare // (8 + _PARITY_A_BYTE) - _CHECK_BYTES, _LONGEST)
+    return min(spare // (8 + _PARITY_A_BYTE) - _CHECK_BYTES, LONGEST_MESSAGE)
+
+
+def message_cells(length: int) -> int:
+    """The data cells that a message of `length` bytes takes, with all but the share's parity."""
+    return _LENGTH_CELLS + 2 * LAYERS + (8 + _PARITY_A_BYTE) * (length + _CHECK_BYTES)
 
 
 def parts(data_cells: int, length: int) -> Parts:
@@ -88,4 +93,4 @@ def _order(data_cells: int) -> np.ndarray:
 @cache
 def _length_words() -> np.ndarray:
     """A word for each length. They are random, and so lie far enough apart to outlast the message itself."""
-    return fixed_bits(b"printsafe ring length", (_LONGEST + 1) * _LENGTH_CELLS).reshape(-1, _LENGTH_CELLS)
+    return fixed_bits(b"printsafe ring length", (LONGEST_MESSAGE + 1) * _LENGTH_CELLS).reshape(-1, _LENGTH_CELLS)

@@ -7,6 +7,7 @@ from datetime import date
 from printsafe.errors import InputError
 from printsafe.frame.header import Header, header_bytes
 from printsafe.frame.layout import Layout
+from printsafe.records.holder import details
 from printsafe.records.issued import Issued
 from printsafe.signing.claims import Claims, message_length, share_digest, share_samples, sign_claims
 from printsafe.signing.keys import PrivateKey
@@ -15,16 +16,25 @@ from printsafe.typesetting.design import Design
 from printsafe.typesetting.paper import to_mm
 
 
+def message_bytes(page: Design, fields: Mapping[str, str], headings: Mapping[str, str], expires: date | None) -> int:
+    """The length of the message for these fields, by which the seal's ring is sized."""
+    return message_length(details(page.printed_fields(fields, headings)), dict(headings), expires)
+
+
 def fields_to_sign(
     page: Design, fields: Mapping[str, str], headings: Mapping[str, str], expires: date | None, layout: Layout
 ) -> dict[str, str]:
-    """Those that the page prints, since any holder can read them from the ring. Refuses them if they do not fit."""
-    _check_fit(printed := page.printed_fields(fields, headings), headings, expires, layout)
+    """Those that the page prints, since any holder can read them from the ring. Refuses them if they do not fit.
+
+    The template's own wording, such as "awarded to", is left out: it tells a checker nothing.
+    """
+    _check_fit(printed := details(page.printed_fields(fields, headings)), headings, expires, layout)
     return printed
 
 
 def unsigned_warnings(fields: Mapping[str, str], signed: Mapping[str, str], headings: Mapping[str, str]) -> list[str]:
-    names = ", ".join(f"`{headings.get(name, name)}`" for name, text in fields.items() if text and name not in signed)
+    unsigned = (name for name, text in details(fields).items() if text and name not in signed)
+    names = ", ".join(f"`{headings.get(name, name)}`" for name in unsigned)
     return [f"the page does not show {names}, so the seal does not sign it, and only you will see it"] * bool(names)
 
 
