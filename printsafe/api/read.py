@@ -65,7 +65,7 @@ def read(
             raise InputError(f"{output}: JPEG would blur the cells; end the name in .png")
     bitmap = None if reference is None else _load_reference(reference)
     shares: list[ReadShare] = []
-    problems, absent = [], NO_SEAL
+    problems, absent = [], str(NO_SEAL)
     damage: list[str] = []
     for page in try_pages(scan):
         if isinstance(page, BadPage):

@@ -9,15 +9,16 @@ from printsafe.verifying.seal import verdict
 from printsafe.verifying.seal.ruling import Judge, Judged
 from printsafe.verifying.seal.verdict import Judgement
 from printsafe.web import limits
+from printsafe.wording.reason import Reason
 
 
 def guarded_judge(judge: Judge, seal: Seal, colour: Colour, strict: bool) -> Judged:
     """As `judge`, but the result has `issued` and no `signature` only if private cells were looked at."""
     if seal.problem or seal.header is None or seal.box is None:
-        return Judged(Judgement("unreadable", str(seal.problem)))
+        return Judged(Judgement("unreadable", verdict.problem_of(seal)))
     # Share 2 is on no document. Comparing a guess with it would let the verdict or the time taken tell on it.
     if seal.header.share != 1:
-        return Judged(Judgement("mismatch", "this is the verifier's share"))
+        return Judged(Judgement("mismatch", Reason("verifiers-share")))
     started = time.monotonic()
     judged = judge(seal, colour, strict)
     if judged.signature or not judged.issued:
