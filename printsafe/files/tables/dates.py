@@ -5,6 +5,8 @@ import unicodedata
 from datetime import date
 from typing import Literal, Self
 
+from printsafe.files.tables.worksheets import ShownText
+
 Order = Literal["day first", "month first", "plain"]
 
 MONTHS = (
@@ -19,15 +21,16 @@ _TIME = re.compile(r"[ t]\d?\d:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z)?$")
 _LONGEST = 50  # characters
 
 
-class DateText(str):
-    """A date as a workbook shows it, with the day that the workbook holds."""
+class DateText(ShownText):
+    """A date as a workbook shows it, with the day that it holds. It `is_plain` if it is written as 2026-03-14."""
 
     day: date
+    is_plain: bool
 
     @classmethod
-    def of(cls, text: str, day: date) -> Self:
-        shown = cls(text)
-        shown.day = day
+    def on(cls, text: str, day: date, *, is_plain: bool = False) -> Self:
+        shown = cls.of(text)
+        shown.day, shown.is_plain = day, is_plain
         return shown
 
 

@@ -61,9 +61,9 @@ def _text(value: Any, where: str) -> str:
     if isinstance(value, bool | np.bool_):
         return str(value).upper()
     if isinstance(value, datetime):
-        return DateText.of(str(value.date() if value.time() == time() else value), value.date())
+        return DateText.on(str(value.date() if value.time() == time() else value), value.date(), is_plain=True)
     if isinstance(value, date):
-        return DateText.of(value.isoformat(), value)
+        return DateText.on(value.isoformat(), value, is_plain=True)
     if isinstance(value, Integral | time | UUID):
         return str(value)
     if isinstance(value, Decimal):

@@ -7,11 +7,11 @@ from typing import IO
 from xml.etree.ElementTree import Element, iterparse
 
 from printsafe.files.tables.dates import DateText
-from printsafe.files.tables.worksheets import NOT_CALCULATED, Worksheet
+from printsafe.files.tables.worksheets import NOT_CALCULATED, Merge, Worksheet
 from printsafe.limits import MAX_COLUMNS, MAX_ROWS
 
-_OFFICE, _STYLE, _TABLE, _TEXT = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
+_DRAW, _OFFICE, _STYLE, _TABLE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("drawing", "office", "style", "table", "text")
 )
 _SPACES = {f"{_TEXT}s": " ", f"{_TEXT}tab": " ", f"{_TEXT}line-break": "\n"}
 _VALUES = ("string-value", "date-value", "value", "boolean-value")
@@ -50,7 +50,9 @@ def _cells(row: Element, sheet: Worksheet, number: int) -> list[str]:
     cells: list[str] = []
     for cell in row:
         if (span := _count(cell, "rows-spanned")) > 1:
-            sheet.merged.append((len(cells), number, number + span - 1))
+            right = len(cells) + _count(cell, "columns-spanned") - 1
+            sheet.merged.append(Merge(number, number + span - 1, len(cells), right))
+        sheet.picture_rows += [number] * len(cell.findall(f"{_DRAW}frame/{_DRAW}image")[:1])
         text = _shown(cell) if cell.tag == f"{_TABLE}table-cell" else ""
         cells += [text] * min(_count(cell, "columns-repeated"), MAX_COLUMNS + 1 - len(cells))
     return cells
@@ -63,7 +65,7 @@ def _shown(cell: Element) -> str:
         values = (cell.get(f"{_OFFICE}{name}") for name in _VALUES)
         text = next((one for one in values if one is not None), NOT_CALCULATED if cell.get(f"{_TABLE}formula") else "")
     day = cell.get(f"{_OFFICE}date-value")
-    return DateText.of(text, date.fromisoformat(day[:10])) if day else text
+    return DateText.on(text, date.fromisoformat(day[:10])) if day and text else text
 
 
 def _words(element: Element) -> str:

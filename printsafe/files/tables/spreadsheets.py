@@ -1,11 +1,9 @@
 """A table in a CSV file or a workbook: where its headings are, and the rows under them."""
 
 import os
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,25 +11,15 @@ from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath
 from printsafe.files.encodings import find_encoding
 from printsafe.files.tables.csv_rows import SEPARATORS, csv_rows
+from printsafe.files.tables.headings import Expected, Header, Lines, field_names, find_header
+from printsafe.files.tables.headings import field_name as field_name
+from printsafe.files.tables.headings import tidy_heading as tidy_heading
 from printsafe.files.tables.workbooks import read_workbook
 from printsafe.files.tables.worksheets import Worksheet
 from printsafe.files.versioned import read_error
 from printsafe.limits import MAX_COLUMNS, MAX_ROWS
 
-_HEADER_WITHIN = 50  # rows that are not empty
-
-Lines = Iterable[tuple[int, list[str]]]
 Records = StrPath | Iterable[Mapping[str, object]]
-Expected = Callable[[str], bool]
-
-
-def field_name(heading: str) -> str:
-    """A heading as the name of a field: `Date_of  Birth` is `date of birth`."""
-    return tidy_heading(heading).lower()
-
-
-def tidy_heading(heading: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", heading).replace("_", " ").replace("\ufeff", "").split())
 
 
 class TableRow(NamedTuple):
@@ -40,14 +28,6 @@ class TableRow(NamedTuple):
     line: int
     values: dict[str, str]
     fault: str | None
-
-
-class _Header(NamedTuple):
-    """A row that may hold the headings. `likeness` counts the expected ones, and then all."""
-
-    likeness: tuple[int, int]
-    line: int
-    cells: list[str]
 
 
 @dataclass(frozen=True)
@@ -59,15 +39,15 @@ class Spreadsheet:
     warnings: tuple[str, ...]
     hidden_lines: Set[int]
     hidden_columns: Set[str]
-    _header: _Header
+    _header: Header
     _lines: Callable[[], Lines]
     _separator: str | None
 
     def rows(self) -> Iterator[TableRow]:
         """The rows, read as they are asked for. Empty rows are left out."""
-        count, columns = 0, _names(self._header.cells)
+        count, columns = 0, field_names(self._header.cells)
         for line, cells in self._lines():
-            if line <= self._header.line or _names(cells) == columns:  # joined files repeat the header
+            if line <= self._header.line or field_names(cells) in self._header.rows:  # joined files repeat the header
                 continue
             count += 1
             if count > MAX_ROWS:
@@ -99,7 +79,7 @@ def _open_mappings(records: object) -> Spreadsheet:
     keys, sheet = read_mappings(records)
     if not sheet.rows:
         raise InputError(f"{path}: empty; give a dict for each document")
-    header = _Header((0, 0), 0, keys)
+    header = Header((0, 0), 0, keys)
     headings = _headings(path, header, warnings)
     return Spreadsheet(path, headings, tuple(warnings), set(), set(), header, sheet.rows.items, None)
 
@@ -112,7 +92,7 @@ def _open_csv(path: Path, expected: Expected, encoding: str | None) -> Spreadshe
     headers = {
         separator: header
         for separator in SEPARATORS
-        if (header := _find_header(csv_rows(path, encoding, separator, strict_after=None), expected))
+        if (header := find_header(csv_rows(path, encoding, separator, strict_after=None), expected))
     }
     if not headers:
         raise _empty(path)
@@ -123,7 +103,9 @@ def _open_csv(path: Path, expected: Expected, encoding: str | None) -> Spreadshe
 
 
 def _open_workbook(path: Path, sheets: list[Worksheet], expected: Expected) -> Spreadsheet:
-    tables = [(sheet, header) for sheet in sheets if (header := _find_header(sheet.rows.items(), expected))]
+    tables = [
+        (sheet, header) for sheet in sheets if (header := find_header(sheet.rows.items(), expected, sheet.merged))
+    ]
     if not tables:
         raise _empty(path)
     sheet, header = max(tables, key=lambda table: table[1].likeness[0] > 0)
@@ -132,35 +114,42 @@ def _open_workbook(path: Path, sheets: list[Worksheet], expected: Expected) -> S
     headings = _headings(path, header, warnings)
     if any(len(cells) > len(header.cells) for line, cells in sheet.rows.items() if line > header.line):
         warnings.append(f"{path}: cells to the right of the last heading are left out")
-    hidden = {name for index, name in enumerate(_names(header.cells)) if index in sheet.hidden_columns}
+    warnings += _doubts(path, sheet, header)
+    hidden = {name for index, name in enumerate(field_names(header.cells)) if index in sheet.hidden_columns}
     return Spreadsheet(path, headings, tuple(warnings), sheet.hidden_rows, hidden, header, sheet.rows.items, None)
+
+
+def _doubts(path: Path, sheet: Worksheet, header: Header) -> Iterator[str]:
+    """Where the table may not be what the sheet shows: once for each column and cause."""
+    yield from (f"{path}: {warning}" for warning in sheet.warnings)
+    if any(row > header.line for row in sheet.picture_rows):
+        yield (
+            f"{path}: the pictures that lie over the sheet are not read; "
+            "place each in its cell (in Excel, Place in Cell), or give its file's name there"
+        )
+    told = set()
+    for line, cells in sheet.rows.items():
+        for column, (heading, cell) in enumerate(zip(header.cells, cells, strict=False)):
+            doubt = getattr(cell, "doubt", None)
+            is_used = heading and line > header.line and column not in sheet.hidden_columns
+            if doubt and is_used and (column, doubt) not in told:
+                told.add((column, doubt))
+                yield f'{path}, line {line}: "{tidy_heading(heading)}" is read as {cell[:40]}, since {doubt}'
 
 
 def _empty(path: Path) -> InputError:
     return InputError(f"{path}: empty; it needs a row of headings, and a row for each document")
 
 
-def _headings(path: Path, header: _Header, warnings: list[str]) -> dict[str, str]:
-    columns = _names(header.cells)
+def _headings(path: Path, header: Header, warnings: list[str]) -> dict[str, str]:
+    columns = field_names(header.cells)
     if len(columns) > MAX_COLUMNS:
         raise InputError(f"{path}, line {header.line}: over {MAX_COLUMNS} columns; remove those that are not needed")
     if repeated := next((name for name in columns if name and columns.count(name) > 1), None):
         raise InputError(f"{path}, line {header.line}: two columns are headed {repeated!r}; rename one")
+    if len(header.rows) > 1:
+        joined = ", ".join(filter(None, map(tidy_heading, header.cells)))
+        warnings.append(f"{path}: the headings take {len(header.rows)} lines, and are read as: {joined}")
     if "" in columns:
         warnings.append(f"{path}: column {columns.index('') + 1} has no heading, and is left out")
     return {name: tidy_heading(cell) for name, cell in zip(columns, header.cells, strict=True) if name}
-
-
-def _names(cells: list[str]) -> tuple[str, ...]:
-    return tuple(map(field_name, cells))
-
-
-def _find_header(lines: Lines, expected: Expected) -> _Header | None:
-    """The first row with the most expected names or, if none has any, the first that is as wide as the table."""
-    top = []
-    for line, cells in islice(lines, _HEADER_WITHIN):
-        names = set(_names(cells[: MAX_COLUMNS + 1])) - {""}
-        top.append(_Header((sum(map(expected, names)), len(names)), line, cells))
-    most = max((row.likeness[0] for row in top), default=0)
-    fitting = (row for row in top if (row.likeness[0] == most if most else len(row.cells) >= len(top[-1].cells)))
-    return next(fitting, None)

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Mapping
 
-from printsafe.files.tables.worksheets import NOT_CALCULATED
+from printsafe.files.tables.worksheets import NOT_CALCULATED, PICTURE_NOT_READ
+from printsafe.records.holder import is_name_heading
 
 _ERROR = re.compile(
     r"#(N/A|NV|N/B|N/D|(REF|VALUE|NUM|NULL|DIV/0|SPILL|CALC|ERROR|FIELD|WERT|BEZUG|ZAHL|VALEUR|VALOR|¡\w+)!|(NAME|NOM)\?)"
@@ -28,7 +29,9 @@ def oddity(values: Mapping[str, str], name: str | None, *, is_first: bool) -> st
     """Why a row is no document, if it is not. `values` go by heading; `name` is None if the table has no names."""
     for heading, value in values.items():
         if value == NOT_CALCULATED:
-            return f'"{heading}" is a formula with no result; open the workbook in a spreadsheet, and save it'
+            return f'"{heading}" is a formula with no result; open the workbook in a spreadsheet, recalculate and save'
+        if value == PICTURE_NOT_READ:
+            return f'"{heading}" has a picture that is not in the workbook; place it in the cell, or name its file'
         if _ERROR.fullmatch(value):
             return f'"{heading}" holds the spreadsheet error {value}; mend that cell'
         if _ROUNDED.fullmatch(value):
@@ -45,6 +48,8 @@ def oddity(values: Mapping[str, str], name: str | None, *, is_first: bool) -> st
         return None
     if not name:
         return "the name is blank"
+    if is_first and is_name_heading(name.lower()):
+        return "it is a second line of headings, not a holder"
     if re.search(r"\?\?|\ufffd|\?\w|\w\?", name):
         return "the name lost its letters when the table was saved; type it again, and save as CSV UTF-8 or .xlsx"
     if _NO_NAME.fullmatch(name.lower()) and name != "Null":  # which is a surname
