@@ -7,9 +7,11 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from functools import cache
 from itertools import islice
 from typing import TypeVar
 
+from printsafe.container import memory_limit, processor_limit
 from printsafe.errors import PrintsafeError
 from printsafe.heap import reuse_freed_memory
 from printsafe.progress import NOTICES, show_notices
@@ -17,12 +19,17 @@ from printsafe.progress import NOTICES, show_notices
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-_MOST_WORKERS = 16  # each takes about 200 MB, and one process writes for them all
+_MOST_WORKERS = 16  # one process writes for them all
+_WORKER_BYTES = 300_000_000  # at work on a page, and the same for the process that writes
 
 
+@cache
 def cores() -> int:
+    """How many tasks to run at once, within any container's limits."""
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, _MOST_WORKERS)
+    memory = memory_limit()
+    fitting = memory and max(1, memory // _WORKER_BYTES - 1)
+    return min(filter(None, (usable or 1, processor_limit(), fitting, _MOST_WORKERS)))
 
 
 def chunks(items: Iterable[Task], size: int) -> Iterator[list[Task]]:

@@ -18,17 +18,39 @@ def add_commands(commands: Commands) -> None:
         _serve,
         summary="run a web page that checks documents from any phone",
         example="printsafe serve --register office.db --host 0.0.0.0\n"
-        'printsafe serve --trust college.pub --name "Northern College" --url https://example.org/check/',
+        "printsafe serve --trust published.json --pages pages --url https://example.org/check/",
     )
     records = parser.add_mutually_exclusive_group(required=True)
-    records.add_argument("--register", metavar="FILE", help="a register, or a field copy of one")
     records.add_argument(
-        "--trust", nargs="+", action="extend", metavar="FILE", help="an issuer's KEY.pub or published list"
+        "--register", metavar="FILE", help="check against the office's register, or a field copy of it"
     )
-    parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets phones in (default: this computer only)")
-    parser.add_argument("--port", type=int, default=8000, help="0 takes any that is free (default: 8000)")
-    parser.add_argument("--name", help="the office's name, to head the page")
-    parser.add_argument("--url", help="the page's public address, behind a proxy")
+    records.add_argument(
+        "--trust",
+        nargs="+",
+        action="extend",
+        metavar="FILE",
+        help="check signed documents with the issuer's public key or published list; neither is secret",
+    )
+    parser.add_argument(
+        "--pages",
+        metavar="DIR|URL",
+        help="with --trust, also compare the text, using the pages that the issuer has published in this folder or at "
+        "this https address",
+    )
+    parser.add_argument("--name", help="the office's name, which is shown at the top of the page")
+    parser.add_argument(
+        "--host",
+        default="127.0.0.1",
+        help="the address to listen on; give 0.0.0.0 to let in phones on your network (default: this computer only)",
+    )
+    parser.add_argument("--port", type=int, default=8000, help="the port, or 0 for any that is free (default: 8000)")
+    parser.add_argument("--url", help="the address at which visitors open the page, if a proxy such as nginx serves it")
+    parser.add_argument(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="how many uploads to check at once (default: one for each processor, up to 8, as far as memory allows)",
+    )
 
 
 def _serve(args: argparse.Namespace) -> int:
@@ -39,9 +61,9 @@ def _serve(args: argparse.Namespace) -> int:
     from printsafe.web.server import serve
 
     logging.basicConfig(format="printsafe: %(asctime)s: %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
-    server = serve(
-        register=args.register, trust=args.trust, host=args.host, port=args.port, name=args.name, url=args.url
-    )
+    logging.getLogger("printsafe.web").setLevel(logging.INFO)
+    options = ("register", "trust", "pages", "host", "port", "name", "url", "workers")
+    server = serve(**{option: getattr(args, option) for option in options})
     with server, suppress(KeyboardInterrupt):
         _on_stop_signals(_interrupt_once)
         lines = [f"Check documents at {server.url}", *(f"or at {url}" for url in server.other_urls)]

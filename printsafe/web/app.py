@@ -1,20 +1,24 @@
-"""The two routes, and whom they answer."""
+"""The routes, and whom they answer."""
 
-from collections.abc import Callable
+from typing import Any
 from urllib.parse import urlsplit
 
-from flask import Flask, Response, jsonify, request
+from flask import Flask, Response, g, jsonify, request
 from werkzeug.exceptions import HTTPException
 
-from printsafe.web import limits, views
+from printsafe.web import openapi, views
+from printsafe.web.addresses import OwnNames
+from printsafe.web.bodies import Body
 from printsafe.web.daily_limit import Ration
+from printsafe.web.disclosure import Answer
 from printsafe.web.pool import Pool
-from printsafe.web.refusal import Refusal, out_of_order, too_large
-from printsafe.web.uploads import Spool
+from printsafe.web.refusal import Refusal, out_of_order
+from printsafe.web.request_log import log_requests
+from printsafe.web.uploads import Spool, Upload
 from printsafe.web.worker import Task
 
 _HEADERS = {
-    "Cache-Control": "no-store",
+    "Cache-Control": "no-store, no-transform",  # or Cloudflare rewrites email addresses, for a script that we forbid
     "Cross-Origin-Opener-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
     "Referrer-Policy": "same-origin",  # under no-referrer, a browser may blank the Origin of our own page
@@ -23,17 +27,19 @@ _HEADERS = {
 _RETRY_SECONDS = 3
 
 
-def build_app(pool: Pool, spool: Spool, name: str | None, is_own_host: Callable[[str], bool]) -> Flask:
+def build_app(pool: Pool, spool: Spool, name: str | None, own: OwnNames) -> Flask:
     app = Flask(__name__, static_folder=None)
     app.json.sort_keys = False  # type: ignore[attr-defined]  # fields stay in the order that they were issued
     ration, (page, policy) = Ration(), views.front_page(name)
+    log_requests(app)
 
     @app.before_request
     def refuse_other_sites() -> None:
         # Any site can point its own name at loopback, and so reach a server that its owner takes to be private.
-        if not is_own_host(urlsplit(f"//{request.host}").hostname or ""):
+        # That takes a browser, and browsers always send a name.
+        if request.headers.get("Host") and not own.has_host(urlsplit(f"//{request.host}").hostname or ""):
             raise Refusal(403, "this service does not answer to that name; behind a proxy, start it with --url")
-        if request.method == "POST" and _is_from_another_site():
+        if request.method == "POST" and _is_from_another_site(own):
             raise Refusal(403, "another site may not send files here; open this service's own page")
 
     @app.get("/")
@@ -42,14 +48,26 @@ def build_app(pool: Pool, spool: Spool, name: str | None, is_own_host: Callable[
 
     @app.post("/api/verify")
     def verify() -> Response | str:
-        length = _length()
+        body = _body()
         pool.require_room()
-        with spool.receive(request.environ["wsgi.input"], length) as upload:
-            answers = pool.check(Task(upload.path, with_pictures=_wants_html()))
-        if all(answer.result.verdict == "error" for answer in answers):
-            raise Refusal(422, answers[0].result.reason if answers else "the file has no pages; send another")
-        answers = [ration.allow(answer, upload.digest) for answer in answers]
-        return views.answers(answers) if _wants_html() else jsonify([answer.as_json() for answer in answers])
+        with spool.receive(body, request.content_type or "") as uploads:
+            checked = pool.check(Task(tuple(upload.path for upload in uploads), with_pictures=_wants_html()))
+        if all(answer.result.verdict == "error" for _, answer in checked):
+            raise Refusal(422, checked[0].answer.result.reason if checked else "the file has no pages; send another")
+        answers = [ration.allow(answer, uploads[file].digest) for file, answer in checked]
+        g.verdicts = [answer.result.verdict for answer in answers]
+        if _wants_html():
+            return views.answers(answers)
+        return jsonify([_as_json(answer, uploads, one.file) for answer, one in zip(answers, checked, strict=True)])
+
+    @app.get("/health")
+    def health() -> Response:
+        pool.require_health()
+        return jsonify(status="ok")
+
+    @app.get("/openapi.json")
+    def description() -> Response:
+        return jsonify(openapi.describe(own.url))
 
     @app.errorhandler(Refusal)
     def refuse(refusal: Refusal) -> Response:
@@ -79,22 +97,23 @@ def _wants_html() -> bool:
     return request.accept_mimetypes.best_match(["application/json", "text/html"]) == "text/html"
 
 
-def _is_from_another_site() -> bool:
+def _as_json(answer: Answer, uploads: list[Upload], index: int) -> dict[str, Any]:
+    name = uploads[index].name
+    return {**({"file": name} if name else {}), "file_number": index + 1, **answer.as_json()}
+
+
+def _is_from_another_site(own: OwnNames) -> bool:
     """Browsers name the relation over HTTPS and on loopback, and elsewhere the origin. Programs send neither."""
     if relation := request.headers.get("Sec-Fetch-Site"):
         return relation not in ("same-origin", "none")
     hosts = request.headers.get("Host"), request.headers.get("X-Forwarded-Host")
-    return request.origin is not None and request.origin.partition("://")[2] not in filter(None, hosts)
+    origin = request.origin
+    return not (origin is None or origin.partition("://")[2] in filter(None, hosts) or own.has_origin(origin))
 
 
-def _length() -> int:
-    # Cheroot takes a chunk of any claimed size into memory, so a body must state its length.
-    if request.content_length is None or "Transfer-Encoding" in request.headers:
-        raise Refusal(411, "the upload does not state its size; send the file's bytes with a Content-Length")
-    if request.content_length > limits.MOST_BYTES:
-        raise too_large()
-    if not request.content_length:
-        raise Refusal(400, "the file is empty; take the photo again, or choose another file")
-    if request.mimetype == "multipart/form-data":
-        raise Refusal(415, "the upload is a form; send the file's own bytes as the body")
-    return request.content_length
+def _body() -> Body:
+    if request.environ["wsgi.input_terminated"]:  # cheroot's sign of chunks
+        return Body(request.environ["wsgi.input"].rfile, None)
+    if request.content_length is None:
+        raise Refusal(411, "the upload does not state its size; send it with a Content-Length, or in chunks")
+    return Body(request.environ["wsgi.input"], request.content_length)

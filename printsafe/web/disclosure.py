@@ -13,9 +13,9 @@ from printsafe.verifying.verification import Verification, conclude_with_reasons
 from printsafe.web.retakes import capture_cause
 from printsafe.wording.reason import Reason
 
-_TO_ANYONE = ("page", "seal", "id", "share", "verdict", "reason", "code")
-_TO_A_HOLDER = (
-    *_TO_ANYONE, "fields", "issuer", "key_fingerprint", "list_date", "expires", "changed", "worn", "page_check",
+TO_ANYONE = ("page", "seal", "id", "share", "verdict", "reason", "code")
+TO_A_HOLDER = (
+    *TO_ANYONE, "fields", "issuer", "key_fingerprint", "list_date", "expires", "changed", "worn", "page_check",
     "page_reason", "page_changes", "copy_check", "copy_reason", "page_code", "copy_code",
 )  # fmt: skip
 # The usual reasons count the places that differ, or quote the office's note on a revocation.
@@ -39,7 +39,7 @@ class Answer:
     pictures: tuple[Picture, ...] = ()
 
     def as_json(self) -> dict[str, Any]:
-        names = _TO_A_HOLDER if self.is_seal_genuine else _TO_ANYONE
+        names = TO_A_HOLDER if self.is_seal_genuine else TO_ANYONE
         result = in_plain_text(self.result)
         return {name: msgspec.to_builtins(getattr(result, name)) for name in names}
 
@@ -60,7 +60,7 @@ def disclose(finding: Finding, *, with_pictures: bool) -> Answer:
         places = () if result.page_check == "not-assessed" else result.page_changes[:_MOST_PLACES]
         paper = Reason("paper-not-examined")
         return Answer(
-            replace(_only(_TO_A_HOLDER, result), page_changes=places, copy_reason=paper, copy_code=paper.code),
+            replace(_only(TO_A_HOLDER, result), page_changes=places, copy_reason=paper, copy_code=paper.code),
             is_seal_genuine=True,
             probed="page" if result.page_check == "changed" else None,
             headings=dict(finding.record.headings) if finding.record else {},
@@ -74,7 +74,7 @@ def disclose(finding: Finding, *, with_pictures: bool) -> Answer:
     is_probe = bool(finding.issued and not finding.signature and result.verdict != "revoked")
     if is_probe and finding.seal and result.verdict == "unreadable":
         reason = capture_cause(finding.seal)
-    return Answer(_because(reason, _only(_TO_ANYONE, result)), probed="seal" if is_probe else None)
+    return Answer(_because(reason, _only(TO_ANYONE, result)), probed="seal" if is_probe else None)
 
 
 def _because(reason: Reason, result: Verification) -> Verification:

@@ -12,13 +12,14 @@ from contextlib import suppress
 
 import psutil
 
-from printsafe.errors import PrintsafeError
+from printsafe.errors import InputError, PrintsafeError
 from printsafe.verifying.sources import Source
 from printsafe.web import limits
-from printsafe.web.disclosure import Answer
+from printsafe.web.checking import Checked
 from printsafe.web.refusal import Refusal, busy, out_of_order, too_demanding
+from printsafe.web.sizing import Allowance
 from printsafe.web.uploads import Spool
-from printsafe.web.worker import Fault, Task, work
+from printsafe.web.worker import STILL_WORKING, Fault, Task, work
 
 _LOOK_SECONDS = 0.05  # between looks at a worker's memory
 _START_SECONDS = 120
@@ -33,8 +34,8 @@ class _Died(Exception):
 class _Worker:
     """One place in the pool, and the process that now fills it. One thread has it at a time."""
 
-    def __init__(self, source: Source, spool: Spool, closing: threading.Event) -> None:
-        self._arguments, self._closing = (source, spool), closing
+    def __init__(self, source: Source, spool: Spool, allowance: Allowance, closing: threading.Event) -> None:
+        self._arguments, self._allowance, self._closing = (source, spool, allowance.pixels), allowance, closing
         self._start()
 
     def _start(self) -> None:
@@ -60,21 +61,26 @@ class _Worker:
             self._receive(time.monotonic() + _START_SECONDS)
             self._is_ready = True
 
-    def check(self, task: Task) -> list[Answer]:
+    def check(self, task: Task) -> list[Checked]:
         answers = []
         try:
             self.await_start()
             self._pipe.send(task)
             end = time.monotonic() + limits.UPLOAD_SECONDS
-            while isinstance(message := self._receive(min(end, time.monotonic() + limits.STEP_SECONDS)), Answer):
-                answers.append(message)
+            step = limits.STEP_SECONDS if task.paths else limits.HEALTH_SECONDS
+            while True:
+                message = self._receive(min(end, time.monotonic() + step))
+                if isinstance(message, Checked):
+                    answers.append(message)
+                elif message != STILL_WORKING:
+                    break
         except (EOFError, OSError):
             self._replace()
             raise _Died from None
         except BaseException:
             self._replace()
             raise
-        if self._memory() > limits.RESTING_BYTES:
+        if self._memory() > self._allowance.resting_bytes:
             self._replace()
         if isinstance(message, Fault):
             _log.error("%s", message.details)
@@ -85,7 +91,7 @@ class _Worker:
 
     def _receive(self, deadline: float) -> object:
         while not self._closing.is_set():
-            if self._memory() > limits.WORKER_BYTES:
+            if self._memory() > self._allowance.working_bytes:
                 raise too_demanding("memory")
             if time.monotonic() > deadline:
                 raise too_demanding("time")
@@ -100,11 +106,11 @@ class _Worker:
 
 
 class Pool:
-    def __init__(self, source: Source, spool: Spool, size: int) -> None:
-        self._size, self._closing = size, threading.Event()
+    def __init__(self, source: Source, spool: Spool, size: int, allowance: Allowance) -> None:
+        self._source, self._spool, self._size, self._closing = source, spool, size, threading.Event()
         self._lock, self._admitted = threading.Lock(), 0
         self._idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
-        workers = [_Worker(source, spool, self._closing) for _ in range(size)]
+        workers = [_Worker(source, spool, allowance, self._closing) for _ in range(size)]
         for worker in workers:
             self._idle.put(worker)
         try:
@@ -119,7 +125,29 @@ class Pool:
         if self._closing.is_set() or self._admitted >= self._size * (1 + limits.WAITING_A_WORKER):
             raise busy()
 
-    def check(self, task: Task) -> list[Answer]:
+    def require_health(self) -> None:
+        """Raises a Refusal unless a file could be checked now. It never waits behind uploads."""
+        self.require_room()
+        try:
+            if not self._spool.has_room():
+                raise InputError(f"{self._spool.folder}: no room for uploads; free some space, or set TMPDIR")
+            self._try_a_worker()
+        except (InputError, Refusal) as error:
+            _log.error("not healthy: %s", error.reason if isinstance(error, Refusal) else error)
+            raise Refusal(503, out_of_order().reason) from None
+
+    def _try_a_worker(self) -> None:
+        try:
+            worker = self._idle.get_nowait()
+        except queue.Empty:  # they are all at work, and watched
+            with self._source.open():
+                return
+        try:
+            self._check_on(worker, Task())
+        finally:
+            self._idle.put(worker)
+
+    def check(self, task: Task) -> list[Checked]:
         """Raises a Refusal if there are no answers."""
         with self._lock:
             self.require_room()
@@ -136,7 +164,7 @@ class Pool:
             with self._lock:
                 self._admitted -= 1
 
-    def _check_on(self, worker: _Worker, task: Task) -> list[Answer]:
+    def _check_on(self, worker: _Worker, task: Task) -> list[Checked]:
         # The first death may be no fault of this file's.
         for _ in range(2):
             try:

@@ -4,18 +4,17 @@ import threading
 from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Self
-from urllib.parse import urlsplit
 
+from printsafe.api.calls import public_call
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath
 from printsafe.verifying.sources import Source
-from printsafe.web import limits
-from printsafe.web.addresses import is_loopback, reachable_at
+from printsafe.web.addresses import OwnNames, reachable_at
 from printsafe.web.app import build_app
 from printsafe.web.listener import Listener
 from printsafe.web.pool import Pool
+from printsafe.web.sizing import size_pool
 from printsafe.web.uploads import Spool
-from printsafe.workers import cores
 
 
 class Server:
@@ -44,6 +43,7 @@ class Server:
         self._closed.set()
 
 
+@public_call
 def serve(
     *,
     register: StrPath | None = None,
@@ -52,14 +52,20 @@ def serve(
     port: int = 8000,
     name: str | None = None,
     url: str | None = None,
+    pages: StrPath | None = None,
+    workers: int | None = None,
 ) -> Server:
     """Start a web page that checks documents by a `register` or the keys in `trust`, and return once it is ready.
 
-    The files are opened anew for each upload. Port 0 takes any free one. `name` heads the page, and `url` is its
-    address behind a proxy. Workers are new processes, so a script must call this under `if __name__ == "__main__":`.
+    The files are opened anew for each upload. `pages` is the folder or address of the issuer's published pages, by
+    which `trust` checks the text too. Port 0 takes any free one. `name` heads the page, and `url` is its address behind
+    a proxy. There are as many `workers` as the processors and memory allow, unless you give their number. They are new
+    processes, so a script must call this under `if __name__ == "__main__":`.
     Raises InputError if the files or the address cannot be used.
     """
-    source, public_host = Source.of(None, register, trust), url and _host_in(url)
+    source, (size, allowance) = Source.of(None, register, trust, pages), size_pool(workers)
+    if url:
+        _check_url(url)
     if (register is None) != bool(source.trust):
         raise InputError("nothing, or too much, to compare a scan with; give one of --register and --trust")
     with source.open():
@@ -68,14 +74,10 @@ def serve(
         listener = _listen(host, port)
         undo.callback(listener.stop)
         bound_host, bound_port = listener.bind_addr
-
-        def is_own_host(asked: str) -> bool:
-            return not is_loopback(bound_host) or is_loopback(asked) or asked in (host.lower(), public_host)
-
         spool = Spool()
-        pool = Pool(source, spool, min(cores(), limits.MOST_WORKERS))
+        pool = Pool(source, spool, size, allowance)
         undo.callback(pool.close)
-        listener.wsgi_app = build_app(pool, spool, name, is_own_host)
+        listener.wsgi_app = build_app(pool, spool, name, OwnNames(host, bound_host, url))
         threading.Thread(target=listener.serve, daemon=True).start()
         return Server([*filter(None, [url]), *reachable_at(bound_host, bound_port)], undo.pop_all())
 
@@ -92,10 +94,10 @@ def _listen(host: str, port: int) -> Listener:
     return listener
 
 
-def _host_in(url: str) -> str:
+def _check_url(url: str) -> None:
     from printsafe.typesetting.qr import checked_url
 
     try:
-        return urlsplit(checked_url(url)).hostname or ""
+        checked_url(url)
     except InputError as error:
         raise InputError(str(error).replace("--check-url", "--url", 1)) from None

@@ -5,22 +5,16 @@ import os
 import signal
 import threading
 import traceback
-from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
 from importlib import import_module
 from multiprocessing.connection import Connection
 from typing import NamedTuple
 
 from printsafe.errors import InputError
-from printsafe.files.images import count_pages
 from printsafe.files.pictures import decoding
 from printsafe.heap import reuse_freed_memory
-from printsafe.verifying.inspection import Rules, inspect_file
 from printsafe.verifying.sources import Source
-from printsafe.web import limits
-from printsafe.web.disclosure import Answer, disclose
-from printsafe.web.guard import guarded_judge
+from printsafe.web.checking import check_files
 from printsafe.web.refusal import Refusal, too_demanding
 from printsafe.web.uploads import Spool
 
@@ -35,8 +29,13 @@ _WARMED = (
 
 
 class Task(NamedTuple):
-    path: str
-    with_pictures: bool
+    """With no files, it only proves that the worker answers and that the records open."""
+
+    paths: tuple[str, ...] = ()
+    with_pictures: bool = False
+
+
+STILL_WORKING = "still working"
 
 
 class Fault(NamedTuple):
@@ -45,12 +44,12 @@ class Fault(NamedTuple):
     details: str
 
 
-def work(pipe: Connection, source: Source, spool: Spool) -> None:
-    """Send None when ready. For each task, send its answers, and then None, a Refusal or a Fault."""
+def work(pipe: Connection, source: Source, spool: Spool, most_pixels: int) -> None:
+    """Send None when ready. For each task, send its answers and signs of life, and then None, a Refusal or a Fault."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to handle
     threading.Thread(target=_end_with_server, args=(spool,), daemon=True).start()
     reuse_freed_memory()
-    decoding.MAX_PIXELS = limits.MOST_PIXELS  # every decoder checks this before it takes memory
+    decoding.restrict_pages(most_pixels)
     for module in _WARMED:
         import_module(f"printsafe.{module}")
     with suppress(EOFError, OSError):
@@ -69,8 +68,8 @@ def _end_with_server(spool: Spool) -> None:
 
 def _run(task: Task, source: Source, pipe: Connection) -> Refusal | Fault | None:
     try:
-        for answer in _answers(task, source):
-            pipe.send(answer)
+        for checked in check_files(task.paths, source, with_pictures=task.with_pictures):
+            pipe.send(checked or STILL_WORKING)
     except Refusal as refusal:
         return refusal
     except MemoryError:
@@ -80,19 +79,3 @@ def _run(task: Task, source: Source, pipe: Connection) -> Refusal | Fault | None
     except Exception:
         return Fault(traceback.format_exc())
     return None
-
-
-def _answers(task: Task, source: Source) -> Iterator[Answer]:
-    try:
-        pages = count_pages(task.path)
-    except InputError as error:
-        raise Refusal(422, str(error).removeprefix(f"{task.path}: ")) from None
-    if pages > limits.MOST_PAGES:
-        raise Refusal(413, f"the file has over {limits.MOST_PAGES} pages; split it, and send each part")
-    with source.open() as judge:
-        for count, finding in enumerate(inspect_file(task.path, partial(guarded_judge, judge), Rules()), 1):
-            if finding.seal and finding.judgement.verdict == "error":  # the records are at fault, and not the file
-                raise InputError(finding.judgement.reason)
-            if count > limits.MOST_SEALS:
-                raise Refusal(413, f"the file has over {limits.MOST_SEALS} seals; split it, and send each part")
-            yield disclose(finding, with_pictures=task.with_pictures)

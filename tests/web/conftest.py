@@ -8,7 +8,6 @@ import pytest
 from serving import Office, close_photo, jpeg
 from trials import sheet
 
-from printsafe.web import limits
 from printsafe.web.server import serve
 
 HOSTILE = "<img src=x onerror=alert(1)>"
@@ -84,8 +83,9 @@ def spool(tmp_path_factory):
 @pytest.fixture(scope="module")
 def url(office, spool):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(limits, "MOST_WORKERS", 1)
         patch.setattr("tempfile.tempdir", str(spool))
-        server = serve(register=office.register, port=0, name="Smith & <b>Sons</b>", url="https://example.org/check/")
+        server = serve(
+            register=office.register, port=0, workers=1, name="Smith & <b>Sons</b>", url="https://example.org/check/"
+        )
     with server:
         yield server.other_urls[0]

@@ -2,6 +2,8 @@
 
 import io
 import json
+import logging
+import re
 import socket
 import struct
 import subprocess
@@ -10,12 +12,15 @@ import time
 import zlib
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import Mock
 from urllib.parse import urlsplit
 
 import psutil
 import pytest
+from jsonschema import Draft202012Validator
 from PIL import Image
 from serving import ask, workers
 from signed import KEY, sign
@@ -25,7 +30,7 @@ from printsafe.errors import InputError
 from printsafe.records.key_file import Signer
 from printsafe.records.trust import save_public_key
 from printsafe.web import limits, pool
-from printsafe.web.addresses import reachable_at
+from printsafe.web.addresses import OwnNames, reachable_at
 from printsafe.web.server import serve
 
 
@@ -41,6 +46,32 @@ def pile():
     page = Image.new("1", (8, 8))
     page.save(file := io.BytesIO(), "TIFF", save_all=True, append_images=[page.copy()] * limits.MOST_PAGES)
     return file.getvalue()
+
+
+FORM = {"Content-Type": "multipart/form-data; boundary=edge"}
+
+
+def form(*files):
+    """With a text field, and a file field that was left empty, as a browser sends them."""
+    parts = [('name="note"', b"hello"), ('name="spare"; filename=""', b"")] * (len(files) < 50)
+    parts += [(f'name="{n % 2}"; filename="Amara {n}"', data) for n, data in enumerate(files, 1)]
+    head = "--edge\r\nContent-Disposition: form-data; {}\r\n\r\n".format
+    return b"".join(head(names).encode() + data + b"\r\n" for names, data in parts) + b"--edge--\r\n"
+
+
+@cache
+def description(url):
+    document = json.loads(ask(url, None, path="/openapi.json").text)
+    for schema in document["components"]["schemas"].values():
+        schema["additionalProperties"] = False  # so that a field which is sent but not described fails too
+    return document
+
+
+def is_described(url, reply, path="/api/verify", method="post"):
+    described = description(url)["paths"][path][method]["responses"][str(reply.status)]
+    schema = described["content"][reply.headers["Content-Type"]]["schema"]
+    Draft202012Validator(schema | {"components": description(url)["components"]}).validate(json.loads(reply.text))
+    return True
 
 
 def begin_upload(url, length):
@@ -65,8 +96,16 @@ def until(condition):
         (lambda: bytes(limits.MOST_BYTES + 1), {}, 413, "50 MB"),
         (bomb, {}, 422, "70,000,000"),
         (pile, {}, 413, "50 pages"),
-        (lambda: iter([b"junk"]), {}, 411, "Content-Length"),
-        (lambda: b"--", {"Content-Type": "multipart/form-data"}, 415, "own bytes"),
+        (lambda: iter([b"junk"]), {}, 422, "not an image"),
+        (lambda: iter([bytes(limits.MOST_BYTES // 2 + 1)] * 2), {}, 413, "50 MB"),
+        (lambda: b"zz\r\n", {"Transfer-Encoding": "chunked"}, 400, "chunks are malformed"),
+        (lambda: b"f" * 12 + b"\r\n", {"Transfer-Encoding": "chunked"}, 413, "50 MB"),
+        (lambda: form(), FORM, 400, "no file"),
+        (lambda: form(b"junk")[:-9], FORM, 400, "malformed"),
+        (lambda: form(pile()[:8], b""), FORM, 400, "empty"),
+        (lambda: form(bomb(), b"junk"), FORM, 422, "file 2: not an image"),
+        (lambda: form(*[b"junk"] * 51), FORM, 413, "50 files"),
+        (lambda: b"--", {"Content-Type": "multipart/form-data"}, 400, "malformed"),
         (lambda: None, {}, 405, "POST"),
         (lambda: b"junk", {"Host": "rebound.example"}, 403, "--url"),
         (lambda: b"junk", {"Origin": "https://other.example"}, 403, "another site"),
@@ -80,8 +119,59 @@ def until(condition):
 def test_each_refusal_says_why_and_keeps_nothing(url, spool, caplog, body, headers, status, words):
     reply = ask(url, body(), headers)
     assert reply.status == status and words in json.loads(reply.text)["error"]
+    assert status == 405 or is_described(url, reply)
     assert "printsafe-upload" not in reply.text and not list(spool.iterdir()) and not caplog.text
     assert "default-src 'none'" in reply.headers["Content-Security-Policy"]
+    assert "no-transform" in reply.headers["Cache-Control"]
+
+
+def test_files_come_alone_in_chunks_or_in_a_form(url, spool, photos, caplog):
+    caplog.set_level(logging.INFO, "printsafe")
+    alone = ask(url, iter([photos.forged[:999], photos.forged[999:]]), path="/api/verify?Amara")
+    together = ask(url, iter([form(photos.forged, photos.genuine)]), FORM)
+    assert (alone.outcome, together.outcome) == ("mismatch", "mismatch match")
+    assert [(one["file_number"], one["file"]) for one in json.loads(together.text)] == [(1, "Amara 1"), (2, "Amara 2")]
+    ask(url, None, path="/Amara")
+    assert [re.sub(r" [\d.]+ s", "", line) for line in caplog.messages] == [
+        "POST /api/verify 200, 1 mismatch",
+        "POST /api/verify 200, 1 mismatch, 1 match",
+        "GET (other) 404",
+    ]
+    assert is_described(url, alone) and is_described(url, together) and not list(spool.iterdir())
+    assert is_described(url, ask(url, photos.changed_page))
+
+
+def test_health_says_whether_a_check_could_be_made(url, office, spool, monkeypatch):
+    def health():
+        reply = ask(url, None, path="/health")
+        assert is_described(url, reply, "/health", "get") and "office" not in reply.text
+        return reply.status
+
+    assert health() == 200
+    for needed in Path(office.register), spool:
+        moved = needed.rename(needed.with_name("moved"))
+        try:
+            assert health() == 503
+        finally:
+            moved.rename(needed)
+    workers()[0].suspend()
+    monkeypatch.setattr(limits, "HEALTH_SECONDS", 0.2)
+    assert health() == 503
+    monkeypatch.undo()
+    assert health() == 200
+
+
+def test_a_request_needs_no_host_header(url):
+    with socket.create_connection((urlsplit(url).hostname, urlsplit(url).port), timeout=30) as sender:
+        sender.sendall(b"GET /health HTTP/1.0\r\n\r\n")
+        assert sender.makefile("rb").readline().split()[1] == b"200"
+
+
+def test_the_public_name_is_known_in_punycode_and_behind_a_proxy():
+    own = OwnNames("127.0.0.1", "127.0.0.1", "https://Prüfung.straße.example:8443/check/")
+    assert own.has_host("xn--prfung-4ya.xn--strae-oqa.example.") and own.has_host("xn--prfung-4ya.strasse.example")
+    assert own.has_origin("https://xn--prfung-4ya.xn--strae-oqa.example:8443")
+    assert not (own.has_host("example") or own.has_host("") or own.has_origin("https://xn--prfung-4ya.strasse.example"))
 
 
 def test_a_trickle_is_cut_off(url, spool, monkeypatch):
@@ -129,7 +219,7 @@ def test_a_file_that_kills_two_workers_is_refused(url, monkeypatch):
 
 
 def test_a_swollen_worker_is_stopped(url, monkeypatch):
-    monkeypatch.setattr(limits, "WORKER_BYTES", 1)
+    monkeypatch.setattr(pool._Worker, "_memory", lambda _: limits.WORKER_BYTES + 1)
     assert "too much memory" in ask(url, b"junk").text
 
 
@@ -139,6 +229,7 @@ def test_a_bad_start_is_refused_in_one_line(url, office, tmp_path):
         ({"register": None}, "--register and --trust"),
         ({"port": urlsplit(url).port}, "try another --host or --port"),
         ({"port": 70_000}, "no such port"),
+        ({"workers": 0}, "^--workers"),
         ({"url": "example.org"}, "^--url"),
     ]:
         with pytest.raises(InputError, match=words):
@@ -154,21 +245,12 @@ def test_a_phone_is_given_the_wifi_address_first(monkeypatch):
     assert reachable_at("::1", 80) == ["http://[::1]:80/"]
 
 
-_WITH_ONE_WORKER = """
-from printsafe.cli import main
-from printsafe.web import limits
-from printsafe.web import pool
-limits.MOST_WORKERS = 1
-raise SystemExit(main.main())
-"""
-
-
 @pytest.mark.parametrize("ending", ["terminate", "kill"])
 def test_the_command_serves_by_key_and_leaves_nothing_behind(ending, office, photos, tmp_path, monkeypatch):
     save_public_key(key := tmp_path / "key.pub", Signer("Northern Institute", KEY))
     (spool := tmp_path / "spool").mkdir()
     monkeypatch.setenv("TMPDIR", str(spool))
-    command = [sys.executable, "-c", _WITH_ONE_WORKER, "serve", "--trust", key, "--port", "0", "--json"]
+    command = [sys.executable, "-m", "printsafe", "serve", "--workers", "1", "--trust", key, "--port", "0", "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         try:
             url = json.loads(process.stdout.readline())["url"]
@@ -184,4 +266,6 @@ def test_the_command_serves_by_key_and_leaves_nothing_behind(ending, office, pho
         finally:
             process.kill()
     assert not list(spool.iterdir())
-    assert ending == "kill" or (process.returncode, errors) == (0, b"")
+    assert ending == "kill" or (
+        process.returncode == 0 and all(b" POST /api/verify " in line for line in errors.splitlines()) and errors
+    )

@@ -21,6 +21,7 @@ from printsafe.limits import MAX_PAGES, MAX_PIXELS
 _ONE_DECODER = threading.RLock()
 _ONE_WRITER = threading.RLock()
 
+_most_pixels = MAX_PIXELS
 _log = logging.getLogger(__name__)
 
 
@@ -60,13 +61,26 @@ def lost_page(path: InputFile, kind: str, *, and_the_rest: bool = False) -> Page
     return refuse
 
 
+def restrict_pages(pixels: int) -> None:
+    """Lower the limit on a page, in a process that serves strangers."""
+    global _most_pixels
+    _most_pixels = pixels
+
+
+def photo_shrink(path: InputFile, width: int, height: int) -> int:
+    """By how much to divide a photo's sides so that it is within the limit. Such cameras resolve far less anyway."""
+    shrink = next((n for n in (1, 2, 4) if width * height <= _most_pixels * n * n), 8)
+    check_size(path, *((width, height) if width * height > MAX_PIXELS else (-(-width // shrink), -(-height // shrink))))
+    return shrink
+
+
 def check_size(path: InputFile, width: int, height: int) -> None:
     """Refuse a page by the size in its header."""
     if width < 1 or height < 1:
         raise InputError(f"{path}: the image has no pixels; save or scan it again")
-    if width * height > MAX_PIXELS:
+    if width * height > _most_pixels:
         raise InputError(
-            f"{path}: {width:,} x {height:,} pixels is over the limit of {MAX_PIXELS:,} a page; "
+            f"{path}: {width:,} x {height:,} pixels is over the limit of {_most_pixels:,} a page; "
             "use a lower resolution or a smaller area"
         )
 

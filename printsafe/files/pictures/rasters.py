@@ -14,7 +14,7 @@ from PIL import Image, ImageSequence
 
 from printsafe.errors import InputError
 from printsafe.files.memory import InputFile
-from printsafe.files.pictures.decoding import Raster, check_size, damaged, quietly
+from printsafe.files.pictures.decoding import Raster, check_size, damaged, photo_shrink, quietly
 from printsafe.files.pictures.grey import bands, to_eight_bits, upright, white_level
 
 # Only the module that the content calls for is loaded. Pillow's own search would also try EPS, by running Ghostscript.
@@ -47,9 +47,25 @@ def read_picture(path: InputFile, file: BinaryIO, kind: str, colour: bool) -> Ra
             image = reader(io.BytesIO(data))
         else:
             image = reader(file)
-            check_size(path, *image.size)
-            pixels = pixels_of(path, image, colour)
-        return upright(Raster(pixels, claimed_dpi(image), has_colour(image)), _orientation(image))
+            if kind == "HEIC" and (shrink := photo_shrink(path, *image.size)) > 1:
+                pixels = _shrunk_heic(reader, file, shrink, colour)
+            else:
+                check_size(path, *image.size)
+                pixels = pixels_of(path, image, colour)
+        dpi, scale = claimed_dpi(image), max(pixels.shape[:2]) / max(image.size)
+        return upright(Raster(pixels, dpi and (dpi[0] * scale, dpi[1] * scale), has_colour(image)), _orientation(image))
+
+
+def _shrunk_heic(reader: Any, file: BinaryIO, shrink: int, colour: bool) -> np.ndarray:
+    """libheif decodes only the whole picture. Shrinking it in libheif's own memory saves Pillow's larger copy."""
+    import cv2
+
+    file.seek(0)
+    whole = import_module(reader.__module__.partition(".")[0]).open_heif(file, remove_stride=False)
+    channels = len(whole.mode)
+    rows = np.frombuffer(whole.data, np.uint8).reshape(-1, whole.stride)[: whole.size[1], : whole.size[0] * channels]
+    small = cv2.resize(rows.reshape(len(rows), -1, channels), None, None, 1 / shrink, 1 / shrink, cv2.INTER_AREA)
+    return np.asarray(_flatten(Image.fromarray(small), "RGB" if colour else "L"))
 
 
 def as_tiff(name: str, image: Image.Image) -> bytes:
