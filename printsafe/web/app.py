@@ -99,7 +99,7 @@ def _wants_html() -> bool:
 
 def _as_json(answer: Answer, uploads: list[Upload], index: int) -> dict[str, Any]:
     name = uploads[index].name
-    return {**({"file": name} if name else {}), "file_number": index + 1, **answer.as_json()}
+    return ({} if name is None else {"file": name, "file_number": index + 1}) | answer.as_json()
 
 
 def _is_from_another_site(own: OwnNames) -> bool:

@@ -20,7 +20,7 @@ _REFUSALS = {
 }
 _MEANINGS = {
     "file": "The file's name, if it was sent in a form.",
-    "file_number": "Which of the upload's files this is, from 1.",
+    "file_number": "Which of the form's files this is, from 1.",
     "page": "The page of that file, from 1.",
     "seal": "Which seal on the page this is, from 1, or null if the page has none.",
     "id": "The id of the seal, or of the document that the page belongs to.",
@@ -84,8 +84,8 @@ def describe(url: str | None) -> dict[str, Any]:
 
 def _result_type() -> type:
     types = get_type_hints(Verification) | {"file_number": int}
-    always = ("file_number", *disclosure.TO_ANYONE)
-    sometimes = (name for name in ("file", *disclosure.TO_A_HOLDER) if name not in always)
+    always = disclosure.TO_ANYONE
+    sometimes = (name for name in ("file", "file_number", *disclosure.TO_A_HOLDER) if name not in always)
 
     def described(name: str) -> Any:
         return Annotated[types[name], msgspec.Meta(description=_MEANINGS.get(name))]
