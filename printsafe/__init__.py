@@ -16,7 +16,8 @@ _EXPORTS = {
     "api.devices": ["Devices", "Printed", "Printer", "Scanned", "Scanner", "list_devices", "print_pdf", "scan"],
     "api.enrol": ["Enrolled", "enrol"],
     "api.issue": ["IssuedBatch", "issue"],
-    "api.keys": ["KeyPair", "Published", "keygen", "publish"],
+    "api.keys": ["KeyPair", "keygen"],
+    "api.publish": ["Published", "publish"],
     "api.read": ["Read", "ReadShare", "read"],
     "api.register": ["FieldCopy", "export_register", "list_register", "revoke"],
     "api.reissue": ["Reissued", "replace", "reprint"],
@@ -49,7 +50,8 @@ if TYPE_CHECKING:
     from printsafe.api.devices import Devices, Printed, Printer, Scanned, Scanner, list_devices, print_pdf, scan
     from printsafe.api.enrol import Enrolled, enrol
     from printsafe.api.issue import IssuedBatch, issue
-    from printsafe.api.keys import KeyPair, Published, keygen, publish
+    from printsafe.api.keys import KeyPair, keygen
+    from printsafe.api.publish import Published, publish
     from printsafe.api.read import Read, ReadShare, read
     from printsafe.api.register import FieldCopy, export_register, list_register, revoke
     from printsafe.api.reissue import Reissued, replace, reprint

@@ -1,27 +1,22 @@
-"""Make an issuer's key, and publish what its checkers need."""
+"""Make an issuer's key."""
 
 import os
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 
 import msgspec
 
+from printsafe.api.calls import public_call
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath
-from printsafe.records.history import History
 from printsafe.records.key_file import (
     IssuerName,
     Passphrase,
     Signer,
     given_passphrase,
-    key_warnings,
-    kind_of,
-    load_signer,
     save_signer,
 )
-from printsafe.records.trust import save_list, save_public_key
-from printsafe.signing import cose
+from printsafe.records.published.lists import save_public_key
 from printsafe.signing.keys import new_key
 
 
@@ -36,18 +31,7 @@ class KeyPair:
     locked: bool
 
 
-@dataclass(frozen=True)
-class Published:
-    """`published` is an ISO date, and `revoked` counts the ids in the list."""
-
-    file: Path
-    issuer: str
-    fingerprint: str
-    published: str
-    revoked: int
-    warnings: tuple[str, ...]
-
-
+@public_call
 def keygen(output: StrPath, issuer: str, *, passphrase: Passphrase = None) -> KeyPair:
     """Write a private key to `output`, and its public key beside it with `.pub` added. Neither replaces a file.
 
@@ -70,41 +54,3 @@ def keygen(output: StrPath, issuer: str, *, passphrase: Passphrase = None) -> Ke
         key.unlink()
         raise
     return KeyPair(key, public, issuer, signer.key.public.fingerprint, bool(passphrase))
-
-
-def publish(register: StrPath, output: StrPath, *, sign: StrPath, passphrase: Passphrase = None) -> Published:
-    """Write the public key and the ids of the revoked seals, dated and signed. Only an older list is replaced."""
-    _require_replaceable(Path(output))
-    revoked, key_ids = [], set()
-    with History(register) as opened:
-        opened.require_original()
-        signer = load_signer(sign, passphrase)
-        for seal in opened.earlier():
-            if seal.revoked:
-                revoked.append(seal.id)
-            elif seal.message:
-                key_ids.add(_key_id(seal.message))
-    save_list(output, signer, revoked, today := date.today())
-    public = signer.key.public
-    warnings = key_warnings(sign) + [
-        f"{register}: some seals were signed with the key whose fingerprint starts {key_id.hex(' ', 2)}; "
-        "checkers need its .pub file too"
-        for key_id in sorted(key_ids - {public.id, b""})
-    ]
-    return Published(Path(output), signer.issuer, public.fingerprint, today.isoformat(), len(revoked), tuple(warnings))
-
-
-def _key_id(message: bytes) -> bytes:
-    try:
-        return cose.parse(message).key_id
-    except cose.MalformedError:
-        return b""
-
-
-def _require_replaceable(target: Path) -> None:
-    try:
-        if not target.exists() or kind_of(target, "published list") == "published list":
-            return
-    except InputError:
-        pass
-    raise InputError(f"{target}: exists, and is not a published list to replace; choose another name")

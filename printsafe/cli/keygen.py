@@ -3,6 +3,7 @@
 import argparse
 import getpass
 import sys
+from collections.abc import Callable
 from typing import Any
 
 from printsafe.cli.command import Commands, add_command
@@ -15,15 +16,23 @@ def add_commands(commands: Commands) -> None:
         commands,
         "keygen",
         run,
-        summary="make a key for signed seals, which anyone can check and no checker can forge",
+        summary="make a key to sign your seals with, so that anyone can check them",
         example='printsafe keygen -o office.key --issuer "Harbour Sailing School" --passphrase',
     )
-    parser.add_argument("-o", "--output", required=True, metavar="KEY", help="the private key; KEY.pub is written too")
-    parser.add_argument("--issuer", required=True, metavar="NAME", help="your name, as checkers will see it")
+    parser.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        metavar="KEY",
+        help="the file for your private key; the public key for checkers is written beside it, as KEY.pub",
+    )
+    parser.add_argument(
+        "--issuer", required=True, metavar="NAME", help="your organisation's name, as checkers will see it"
+    )
     parser.add_argument(
         "--passphrase",
         action="store_true",
-        help="ask for a passphrase to lock the key with; PRINTSAFE_PASSPHRASE gives one without asking",
+        help="ask for a passphrase, and lock the key with it; if PRINTSAFE_PASSPHRASE is set, that is used instead",
     )
 
 
@@ -44,7 +53,11 @@ def run(args: argparse.Namespace) -> int:
 
 def signing_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords for `--sign`. A passphrase is never an argument, which other users of the computer could see."""
-    return {"sign": args.sign, "passphrase": lambda: _ask(f"Passphrase for {args.sign}: ")}
+    return {"sign": args.sign, "passphrase": passphrase_prompt(args.sign)}
+
+
+def passphrase_prompt(key: str | None) -> Callable[[], str]:
+    return lambda: _ask(f"Passphrase for {key}: ")
 
 
 def _new_passphrase() -> str:

@@ -6,7 +6,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from printsafe.cli.command import Commands, add_command
-from printsafe.cli.keygen import signing_options
+from printsafe.cli.keygen import passphrase_prompt, signing_options
 from printsafe.cli.output import emit, progress_bar, warn
 from printsafe.errors import InputError
 
@@ -19,8 +19,9 @@ _COLUMNS = ("id", "issued", "revoked", "reason", "document")
 def add_commands(commands: Commands) -> None:
     actions = commands.add_parser(
         "register",
-        help="find, revoke, reprint or replace documents, or export or publish for checkers",
-        description="Find, revoke, reprint or replace documents, or export or publish for checkers.",
+        help="look after the documents that you have issued",
+        description="A register is the file in which `printsafe issue` records every document. These actions find, "
+        "revoke, reprint and replace documents in it, and write the files that checkers need.",
         epilog="example: printsafe register list office.db",
         allow_abbrev=False,
     ).add_subparsers(title="actions", metavar="ACTION", required=True)
@@ -29,14 +30,14 @@ def add_commands(commands: Commands) -> None:
         actions,
         "list",
         _list,
-        summary="list the seals, oldest first",
+        summary="list the documents that were issued, oldest first",
         example='printsafe register list office.db\nprintsafe register list office.db --find "lee welding"',
     )
     revoking = add_command(
         actions,
         "revoke",
         _revoke,
-        summary="withdraw seals, so that they verify as revoked",
+        summary="withdraw documents, so that a check says that they are revoked",
         example='printsafe register revoke office.db 3f9c01a2b7d4 --reason "reported lost"',
     )
     reprinting = add_command(
@@ -57,29 +58,77 @@ def add_commands(commands: Commands) -> None:
         actions,
         "export",
         _export,
-        summary="write a field copy, which verifies but can neither issue nor revoke",
+        summary="write a copy of the register for your own checkers; it cannot issue or revoke, but keep it private",
         example="printsafe register export office.db -o field.db",
     )
     publishing = add_command(
         actions,
         "publish",
         _publish,
-        summary="write your public key and a signed list of revoked seals, with no personal data",
-        example="printsafe register publish office.db --sign office.key -o published.json",
+        summary="write the public files with which anyone can check your signed documents",
+        example="printsafe register publish office.db --sign office.key -o published.json\n"
+        "printsafe register publish office.db --sign office.key -o published.json --pages pages --valid-days 30",
     )
     for parser in (listing, revoking, reprinting, replacing, exporting, publishing):
-        parser.add_argument("register", metavar="FILE", help="the register")
-    listing.add_argument("--find", metavar="TEXT", help="only the seals with these words in their id or fields")
-    listing.add_argument("--csv", action="store_true", help="print a table, with a column for each field")
+        parser.add_argument("register", metavar="FILE", help="the register, such as office.db")
+    listing.add_argument(
+        "--find", metavar="TEXT", help="list only the documents that have all these words in their id or details"
+    )
+    listing.add_argument(
+        "--csv", action="store_true", help="print a table for a spreadsheet, with a column for each detail"
+    )
     for parser in (revoking, reprinting, replacing):
-        parser.add_argument("ids", nargs="+", metavar="ID", help="a seal's id, as list shows it")
+        parser.add_argument(
+            "ids", nargs="+", metavar="ID", help="the id of the document's seal, as `register list` shows it"
+        )
     for parser in (reprinting, replacing):
-        parser.add_argument("-o", "--output", required=True, metavar="DIR", help="the folder for the PDFs")
-    revoking.add_argument("--reason", metavar="TEXT", help="why; verify shows it to the checker")
+        parser.add_argument("-o", "--output", required=True, metavar="DIR", help="the folder to write the PDFs in")
+    revoking.add_argument(
+        "--reason",
+        metavar="TEXT",
+        help="why it is withdrawn; checkers who use the register see this, but the public does not",
+    )
     exporting.add_argument("-o", "--output", required=True, metavar="COPY", help="the file to write")
-    replacing.add_argument("--sign", metavar="KEY", help="sign the new seal; one that was signed needs this")
-    publishing.add_argument("--sign", required=True, metavar="KEY", help="your private key")
-    publishing.add_argument("-o", "--output", required=True, metavar="FILE", help="the file to write")
+    replacing.add_argument(
+        "--sign",
+        metavar="KEY",
+        help="your private key, to sign the new seal with; it is required if the old seal was signed",
+    )
+    _add_publishing_options(publishing)
+
+
+def _add_publishing_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--sign", required=True, metavar="KEY", help="your private key")
+    add(
+        "-o",
+        "--output",
+        required=True,
+        metavar="FILE",
+        help="the list to write; it has your public key and the ids of revoked documents, and no personal data",
+    )
+    add(
+        "--pages",
+        metavar="DIR",
+        help="also write each document's pages to this folder, encrypted, so that checkers can compare the text; "
+        "whoever sees a seal can then see all its pages",
+    )
+    add(
+        "--valid-days",
+        type=int,
+        metavar="N",
+        help="let the list run out after N days, so that checkers who have an old one are warned (default: never)",
+    )
+    add(
+        "--old-key",
+        metavar="KEY",
+        help="after a change of key, your previous private key; give it once, so that checkers accept the new one",
+    )
+    add(
+        "--keep-revoked",
+        action="store_true",
+        help="keep revocations that are on the present list but not in the register, as after restoring a backup",
+    )
 
 
 def _describe(entry: "RegisterEntry") -> str:
@@ -153,14 +202,23 @@ def _export(args: argparse.Namespace) -> int:
 
 
 def _publish(args: argparse.Namespace) -> int:
-    from printsafe.api.keys import publish
+    from printsafe.api.publish import publish
 
-    done = publish(args.register, args.output, **signing_options(args))
+    with progress_bar("Publishing", "seals") as progress:
+        done = publish(
+            args.register, args.output, **signing_options(args), pages=args.pages, valid_days=args.valid_days,
+            old_key=args.old_key, old_passphrase=passphrase_prompt(args.old_key), keep_revoked=args.keep_revoked,
+            progress=progress,
+        )  # fmt: skip
     warn(done.warnings)
-    emit(
-        args,
-        done,
-        f"Wrote {done.file} for {done.issuer}, dated {done.published}. Revoked seals: {done.revoked}.",
-        f"Anyone may have it. Publish again after each revocation. The key's fingerprint is {done.fingerprint}.",
-    )
+    lines = [f"Wrote {done.file} for {done.issuer}, dated {done.published}. Revoked seals: {done.revoked}."]
+    if done.pages:
+        lines.append(
+            f"Documents in {done.pages}: {done.pages_written} written, {done.pages_unchanged} unchanged, "
+            f"{done.pages_removed} removed. Copy the folder to your web host, and delete there what was removed here."
+        )
+    when = "each batch or revocation" if done.pages else "each revocation"
+    deadline = f", and by {done.expires} at the latest" if done.expires else ""
+    lines.append(f"Anyone may have the list. Publish again after {when}{deadline}.")
+    emit(args, done, *lines, f"The key's fingerprint is {done.fingerprint}.")
     return 0

@@ -1,61 +1,46 @@
-"""The files that a checker trusts: public keys, and published lists of revoked seals."""
+"""Which keys a checker trusts, and what their issuers' lists say, given some public keys and published lists."""
 
 import os
+import re
+import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
-from typing import Annotated, Literal
-
-import msgspec
-from msgspec import Meta
+from datetime import date, timedelta
 
 from printsafe.errors import InputError
-from printsafe.files.atomic import StrPath, write_bytes
-from printsafe.files.versioned import load_record
-from printsafe.limits import MAX_RECORD_BYTES
-from printsafe.records.key_file import PRIVATE, IssuerName, KeyBytes, Signer, as_json, kind_of
+from printsafe.files.atomic import StrPath
+from printsafe.records.published.lists import PublicFile, load_public_file
+from printsafe.signing.key_change import with_heirs
 from printsafe.signing.keys import PublicKey
-from printsafe.signing.revocations import Revocations
 
-VERSION = 1
+_TIME_ZONES = timedelta(days=1)  # the issuer's today may be the checker's tomorrow
+# Lower-case Cyrillic and Greek letters, and figures, that pass for Latin ones in one case or the other.
+_LOOK_ALIKES = str.maketrans("авекмнорстухѕіјαβεζηικμνορτυχ01i", "abekmhopctyxsljabezhlkmnoptyxoll")
 
 
 @dataclass(frozen=True)
 class TrustedKey:
-    """`published` is the day of the issuer's newest list, or None if only a bare key was given."""
+    """`published` and `expires` are the first and last day of the issuer's newest list, if one was given."""
 
     key: PublicKey
     issuer: str
     published: date | None
     revoked: frozenset[str]
+    expires: date | None = None
+
+    @property
+    def is_list_early(self) -> bool:
+        return _is_future(self.published)
+
+    @property
+    def is_list_stale(self) -> bool:
+        return self.expires is not None and self.expires < date.today()
 
 
 @dataclass(frozen=True)
 class Trust:
     keys: tuple[TrustedKey, ...]
-
-
-class _Stored(msgspec.Struct, frozen=True, omit_defaults=True):
-    version: int
-    kind: Literal["public key", "published list"]
-    issuer: IssuerName
-    public_key: KeyBytes
-    published: date | None = None
-    revoked: list[Annotated[str, Meta(pattern=r"^[0-9a-f]{12}\Z")]] | None = None
-    signature: bytes | None = None
-
-
-def save_public_key(path: StrPath, signer: Signer) -> None:
-    write_bytes(path, as_json(_Stored(VERSION, "public key", signer.issuer, signer.key.public.raw)))
-
-
-def save_list(path: StrPath, signer: Signer, revoked: Iterable[str], day: date) -> None:
-    listed = Revocations(signer.issuer, day, frozenset(revoked))
-    public, signature = signer.key.public.raw, listed.sign(signer.key)
-    text = as_json(_Stored(VERSION, "published list", signer.issuer, public, day, sorted(listed.ids), signature))
-    if len(text) > MAX_RECORD_BYTES:
-        raise InputError(f"{path}: {len(listed.ids):,} revoked seals are too many for one list; retire their key")
-    write_bytes(path, text)
 
 
 def load_trust(paths: StrPath | Iterable[StrPath]) -> Trust:
@@ -64,31 +49,53 @@ def load_trust(paths: StrPath | Iterable[StrPath]) -> Trust:
     A list covers every key that is trusted under its issuer's name, so a new key can revoke an old key's seals and no
     issuer can revoke another's. Lists add up: an old one never undoes a new one.
     """
-    files = [_load(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+    files = {path: load_public_file(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)}
     if not files:
         raise InputError("--trust: no file was given; give an issuer's KEY.pub or published list")
+    by_issuer: dict[str, dict[StrPath, PublicFile]] = defaultdict(dict)
+    for path, file in files.items():
+        by_issuer[_as_it_looks(file.issuer)][path] = file
+    named = [(file.public_key, file.issuer) for file in files.values()]
+    for own in by_issuer.values():
+        named += _heirs(own)
     keys = []
-    for public in dict.fromkeys(file.public_key for file in files):
-        names = [file.issuer for file in files if file.public_key == public]
-        lists = [file for file in files if file.issuer in names]
-        published = max((file.published for file in lists if file.published), default=None)
+    for public in dict.fromkeys(key for key, _ in named):
+        names = [issuer for key, issuer in named if key == public]
+        lists = [file for file in files.values() if file.issuer in names and file.published]
         revoked = frozenset(seal_id for file in lists for seal_id in file.revoked or ())
-        keys.append(TrustedKey(PublicKey(public), names[0], published, revoked))
+        newest = max(lists, key=_freshness, default=None)
+        published, expires = (newest.published, newest.expires) if newest else (None, None)
+        keys.append(TrustedKey(PublicKey(public), names[0], published, revoked, expires))
     return Trust(tuple(keys))
 
 
-def _load(path: StrPath) -> _Stored:
-    kind = kind_of(path, "public key or published list")
-    if kind == PRIVATE:
-        raise InputError(f"{path}: a private key, which only its issuer should have; give the .pub file beside it")
-    if kind is None:
-        raise InputError(f"{path}: not a public key or a published list; ask the issuer for one")
-    stored = load_record(path, _Stored, kind="trusted file", version=VERSION, syntax="json")
-    if stored.kind == "public key" and (stored.published, stored.revoked) == (None, None):
-        return stored
-    listed = stored.published and Revocations(stored.issuer, stored.published, frozenset(stored.revoked or ()))
-    if not (listed and listed.is_signed_by(PublicKey(stored.public_key), stored.signature or b"")):
-        raise InputError(
-            f"{path}: changed since it was published, as its signature fails; get it from the issuer again"
-        )
-    return stored
+def _heirs(files: dict[StrPath, PublicFile]) -> list[tuple[bytes, str]]:
+    """The keys that have followed one issuer's trusted ones. Refuses a list that brings any other."""
+    changes = {change: file.issuer for file in files.values() for change in file.key_changes}
+    given = [file.public_key for file in files.values() if file.kind == "public key"]
+    # With lists alone, one key must lead to all the others.
+    starts = [given] if given else [[file.public_key] for file in files.values()]
+    listed = {file.public_key for file in files.values()}
+    trusted = max((with_heirs(start, changes) for start in starts), key=lambda keys: len(keys & listed))
+    for path, file in files.items():
+        if file.public_key not in trusted:
+            other = next(name for name, one in files.items() if one.public_key in trusted)
+            raise InputError(
+                f"{path}: a list for {file.issuer}, but signed with another key than {other} has, and that key has "
+                f"signed no change to it, so one of them may be forged; ask the issuer whether the fingerprint "
+                f"{PublicKey(file.public_key).fingerprint} is theirs and, if so, for its .pub file"
+            )
+    return [(change.new_key, issuer) for change, issuer in changes.items() if change.old_key in trusted]
+
+
+def _as_it_looks(name: str) -> str:
+    """A name without what a forger could vary unnoticed: case, accents, spacing and look-alike letters."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold()).translate(_LOOK_ALIKES)
+
+
+def _freshness(file: PublicFile) -> tuple[bool, date | None, date]:
+    return not _is_future(file.published), file.published, file.expires or date.max
+
+
+def _is_future(day: date | None) -> bool:
+    return day is not None and day > date.today() + _TIME_ZONES

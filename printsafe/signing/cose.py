@@ -37,6 +37,18 @@ def sign(key: PrivateKey, payload: bytes, context: bytes) -> Sign1:
     return Sign1(key_id, payload, key.sign(_to_be_signed(key_id, payload, context)))
 
 
+def vouch(key: PrivateKey, context: bytes) -> bytes:
+    """A message with no payload: what it vouches for travels beside it, where people can read it."""
+    return sign(key, b"", context).encode()
+
+
+def vouches(message: bytes, key: PublicKey, context: bytes) -> bool:
+    try:
+        return parse(message).is_signed_by(key, context)
+    except MalformedError:
+        return False
+
+
 def parse(message: bytes) -> Sign1:
     """Raises MalformedError unless writing the result again gives these very bytes, so a message has one spelling."""
     match load(message[1:]):  # after the tag

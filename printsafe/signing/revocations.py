@@ -14,17 +14,15 @@ class Revocations:
     issuer: str
     published: date
     ids: frozenset[str]
+    expires: date | None = None
 
     def sign(self, key: PrivateKey) -> bytes:
-        """A message with no payload: the list travels beside it, where people can read it."""
-        return cose.sign(key, b"", self._context).encode()
+        return cose.vouch(key, self._context)
 
     def is_signed_by(self, key: PublicKey, message: bytes) -> bool:
-        try:
-            return cose.parse(message).is_signed_by(key, self._context)
-        except cose.MalformedError:
-            return False
+        return cose.vouches(message, key, self._context)
 
     @property
     def _context(self) -> bytes:
-        return b"printsafe list" + cbor2.dumps([self.issuer, self.published.isoformat(), sorted(self.ids)])
+        last_day = [self.expires.isoformat()] if self.expires else []
+        return b"printsafe list" + cbor2.dumps([self.issuer, self.published.isoformat(), sorted(self.ids), *last_day])

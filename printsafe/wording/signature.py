@@ -1,6 +1,7 @@
 """The seal's signature.
 
-These appear only when the seal is checked with its issuer's public key, under `--trust`.
+These appear only when the seal is checked with its issuer's public key, under `--trust`. The last three go with
+the caveat `revocation-unknown`.
 """
 
 from typing import Literal
@@ -15,6 +16,8 @@ Code = Literal[
     "signature-too-new",
     "too-worn-for-signature",
     "no-list",
+    "list-run-out",
+    "list-in-future",
 ]
 
 WORDS: dict[Code, Words] = {
@@ -34,4 +37,9 @@ WORDS: dict[Code, Words] = {
         N_("press the page flat and scan it again, or ask the issuer to check it"),
     ),
     "no-list": Words(N_("it may have been revoked: only the issuer's published list can tell")),
+    "list-run-out": Words(N_("it may have been revoked: the issuer's list ran out on {day}"), N_("fetch a new one")),
+    "list-in-future": Words(
+        N_("it may have been revoked: the issuer's list is dated {day}, which is in the future"),
+        N_("check this computer's date, or fetch the list again"),
+    ),
 }

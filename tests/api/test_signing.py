@@ -61,7 +61,10 @@ def test_an_office_signs_revokes_and_changes_its_key(tmp_path):
     [successor] = printsafe.replace(office.register, old.id, office.out, sign=new.key).ids
     assert signed_fields(office.find(successor)) == old.fields
 
-    printsafe.publish(office.register, listed, sign=new.key)
+    with pytest.raises(InputError, match="may be forged"):
+        printsafe.verify(scan, trust=[PUBLIC, listed])
+    assert not printsafe.publish(office.register, listed, sign=new.key, old_key=KEY).warnings
+    assert not printsafe.publish(office.register, listed, sign=new.key).warnings  # the list keeps the change
     [found] = printsafe.verify(scan, trust=[PUBLIC, listed])
     assert (found.verdict, found.list_date) == ("revoked", date.today().isoformat())
     assert "Lee" not in listed.read_text()

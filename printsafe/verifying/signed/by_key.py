@@ -1,17 +1,21 @@
 """Judge a seal with only its issuer's public key. docs/frame.md specifies what is signed."""
 
+from functools import partial
+
 import numpy as np
 
 from printsafe.files.images import Colour, no_colour
 from printsafe.frame.header import Header, header_bytes
 from printsafe.reader.seals import Seal
 from printsafe.records.issued import Issued
+from printsafe.records.published.host import Fetch
 from printsafe.records.trust import Trust, TrustedKey
 from printsafe.signing import cose
 from printsafe.signing.claims import Claims, parse_claims, seal_context
 from printsafe.verifying.seal.ruling import Judged, Signature
 from printsafe.verifying.seal.verdict import Judgement, judge, problem_of
 from printsafe.verifying.signed.beyond_repair import judge_unrestored
+from printsafe.verifying.signed.published_pages import published_documents
 from printsafe.verifying.signed.restoring import Restorer
 from printsafe.wording.codes import Code, Verdict
 from printsafe.wording.reason import Reason
@@ -19,10 +23,13 @@ from printsafe.wording.reason import Reason
 _NOMINAL_DPI = 600  # only the cell's size is signed, and a verdict needs no more
 
 
-def judge_by_key(seal: Seal, trust: Trust, *, colour: Colour = no_colour, strict: bool = False) -> Judged:
+def judge_by_key(
+    seal: Seal, trust: Trust, *, colour: Colour = no_colour, strict: bool = False, pages: Fetch | None = None
+) -> Judged:
     """Restore the issued cells from the seal itself, and `judge` it against them as a register would.
 
-    As with `judge`, a `match` has yet to be tested against `expires`. Share 2 never matches.
+    As with `judge`, a `match` has yet to be tested against `expires`. Share 2 never matches. `pages` fetches
+    from the issuer's published pages, and is called only when a seal's documents are asked for.
     """
 
     def refused(verdict: Verdict, code: Code) -> Judged:
@@ -51,15 +58,25 @@ def judge_by_key(seal: Seal, trust: Trust, *, colour: Colour = no_colour, strict
 
     signature = Signature(
         signer.issuer, signer.key.fingerprint, signer.published, claims.issued, claims.expires, claims.fields,
-        claims.headings, None if signer.published else Reason("no-list"),
+        claims.headings, _revocation_unknown(signer),
     )  # fmt: skip
     if seal.problem:
         return Judged(Judgement("unreadable", problem_of(seal)), signature=signature)
     revoked = _revoked(header, signer)
     if (share := restorer.share(claims)) is not None:
         issued = _restored(header, share, claims, message, revoked)
-        return Judged(judge(seal, issued, colour=colour, strict=strict), issued, signature)
+        keys = [one.key for one in trust.keys if one.issuer == signer.issuer]
+        documents = partial(published_documents, pages, issued, keys) if pages else list
+        return Judged(judge(seal, issued, colour=colour, strict=strict), issued, signature, documents)
     return Judged(Judgement("revoked", revoked) if revoked else judge_unrestored(restorer, claims), None, signature)
+
+
+def _revocation_unknown(signer: TrustedKey) -> Reason | None:
+    if signer.published is None:
+        return Reason("no-list")
+    if signer.is_list_early:
+        return Reason("list-in-future", day=signer.published)
+    return Reason("list-run-out", day=signer.expires) if signer.is_list_stale else None
 
 
 def _revoked(header: Header, signer: TrustedKey) -> Reason | None:
