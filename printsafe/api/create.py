@@ -10,12 +10,14 @@ from printsafe.files.atomic import StrPath
 from printsafe.files.images import encode_png, load_picture
 from printsafe.files.tables.spreadsheets import field_name
 from printsafe.halftone import scores
+from printsafe.issuing.photos.portrait import colour_portrait
 from printsafe.issuing.recipe import plan_recipe
 from printsafe.issuing.seal.composing import Subject, compose
 from printsafe.issuing.seal.grain import require_grain
 from printsafe.issuing.seal.sealing import imprint, make_seal, new_secret
-from printsafe.issuing.seal.signature import fields_to_sign, signed, unsigned_warnings
+from printsafe.issuing.seal.signature import fields_to_sign, message_bytes, signed, unsigned_warnings
 from printsafe.issuing.seal.sizing import choose_design
+from printsafe.languages.dates import written_out
 from printsafe.records.document_record import of_pdf
 from printsafe.records.job import require_free, save_job
 from printsafe.records.key_file import Passphrase, key_warnings
@@ -78,6 +80,7 @@ def create(
     font: StrPath | Sequence[StrPath] | None = None,
     logo: StrPath | None = None,
     check_url: str | None = None,
+    language: StrPath | None = None,
     compact: bool = False,
     sign: StrPath | None = None,
     passphrase: Passphrase = None,
@@ -99,13 +102,15 @@ def create(
         method=None if method is _USUAL_METHOD else method, strength=strength, target_cb_cdr=target_cb_cdr,
         decode=decode, kernel=kernel, squeeze=squeeze, cells=cells, printer_dpi=printer_dpi, cell_dots=cell_dots,
         cell_dpi=cell_dpi, copy_check=copy_check, profile=profile, film=film, font=font, logo=logo,
-        check_url=check_url, compact=compact or cover is None, template=template, sign=sign, passphrase=passphrase,
+        check_url=check_url, language=language, compact=compact or cover is None, template=template,
+        sign=sign, passphrase=passphrase,
     )  # fmt: skip
     design = choose_design(
         recipe, paper=paper, template=template, usual_template="sheet", stamp=stamp, page=page, at=at
     )
     pages = _pages(design, paper, recipe.printer_dpi)
     values, headings = _checked_fields(fields or {}, design)
+    values = {name: written_out(value, recipe.house.language) for name, value in values.items()}
 
     subject = Subject(
         name="the rosette" if cover is None else f"{cover}" if cover2 is None else f"{cover} or {cover2}",
@@ -114,6 +119,8 @@ def create(
         photo2=None if cover2 is None else load_picture(cover2),
     )
     secret = new_secret(seed)
+    if recipe.key:
+        recipe = replace(recipe, message_bytes=message_bytes(design, values, headings, None))
     pictures, layout, doubts = compose(subject, recipe, [page for page, _ in pages.values()], secret)
     (chosen := design.for_seal(layout, recipe.cell_dots)).check_fields(values, headings)
     printed = fields_to_sign(chosen, values, headings, None, layout) if recipe.key else values
@@ -126,8 +133,13 @@ def create(
     cdr, cb_cdr = scores.cdr(shown, pictures.mark), scores.cb_cdr(shown, pictures.mark)
     warnings = [*recipe.warnings, *doubts.values(), *design.warnings(layout, recipe.cell_dots)]
     warnings += [*unsigned_warnings(values, printed, headings), *key_warnings(sign)]
+    dots = design.portrait_dots
+    portrait = colour_portrait(cover, dots, recipe.printer_dpi) if cover is not None and dots else None
     with ThreadPoolExecutor(2) as threads:  # one compresses while the other sets type
-        drafts = {name: threads.submit(page.render, [imprint(issued, share)]) for name, (page, share) in pages.items()}
+        drafts = {
+            name: threads.submit(page.render, [replace(imprint(issued, share), portrait=portrait)])
+            for name, (page, share) in pages.items()
+        }
         picture = encode_png(preview(pictures, issued, cb_cdr=cb_cdr, film=film is not None))
         files = {name: draft.result() for name, draft in drafts.items()} | {"preview.png": picture}
     notes = {"method": recipe.method, "strength": used, "kernel": kernel, "cdr": cdr, "cb_cdr": cb_cdr}

@@ -8,16 +8,21 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from numbers import Integral
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
+from printsafe.api.calls import public_call
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, refuse_overwrite, require_writable
-from printsafe.files.tables.spreadsheets import open_spreadsheet
+from printsafe.files.inputs import Picture, input_file
+from printsafe.files.tables.spreadsheets import Records, open_spreadsheet
 from printsafe.files.versioned import shipped_names
 from printsafe.issuing.batch.columns import ColumnOptions, ColumnUse, describe_columns, plan_columns
 from printsafe.issuing.batch.expiry import expiry_hints, plan_expiry
 from printsafe.issuing.batch.fates import Fates
+from printsafe.issuing.batch.mail_merge import refuse_merged, share_out
 from printsafe.issuing.batch.outcome import RowFate, require_none_refused, row_fates, row_warnings
 from printsafe.issuing.batch.print_folder import PrintFolder
 from printsafe.issuing.batch.rows import Roll, file_digest
@@ -26,6 +31,7 @@ from printsafe.issuing.batch.tasks import Workshop
 from printsafe.issuing.drawings import PageOptions
 from printsafe.issuing.recipe import plan_recipe
 from printsafe.issuing.version1 import options_key
+from printsafe.languages.language import ENGLISH
 from printsafe.progress import Progress
 from printsafe.records.history import History
 from printsafe.records.key_file import Passphrase, key_warnings
@@ -55,10 +61,12 @@ class IssuedBatch:
     rows: tuple[RowFate, ...] = ()
     combined: Path | None = None
     sample: Path | None = None
+    contact_sheet: Path | None = None
 
 
+@public_call
 def issue(
-    records: StrPath,
+    records: Records,
     register: StrPath,
     output: StrPath,
     *,
@@ -70,7 +78,7 @@ def issue(
     expires: str | date | None = None,
     stamp_column: str | None = None,
     combined: StrPath | None = None,
-    cover: StrPath | None = None,
+    cover: "Picture | None" = None,
     encoding: str | None = None,
     film: StrPath | None = None,
     method: str | None = None,
@@ -88,11 +96,13 @@ def issue(
     paper: str = "a4",
     template: StrPath | None = None,
     stamp: StrPath | None = None,
+    pages_each: int | None = None,
     page: int | None = None,
     at: tuple[float, float] | None = None,
     font: StrPath | Sequence[StrPath] | None = None,
     logo: StrPath | None = None,
     check_url: str | None = None,
+    language: StrPath | None = None,
     sign: StrPath | None = None,
     passphrase: Passphrase = None,
     executor: Executor | None = None,
@@ -100,6 +110,8 @@ def issue(
     check_progress: Progress | None = None,
 ) -> IssuedBatch:
     """Make a seal for each row of the CSV file or workbook `records`, record it, and write its PDF in `output`.
+
+    `records` may also be an iterable of mappings, whose photos may be paths, bytes, files, Pillow images or arrays.
 
     The options are those of `printsafe issue`; `columns` maps a field to a heading. Every row is checked first: a bad
     one raises InputError before anything is written, except in a dry run, which reports it. Rows that the register
@@ -115,30 +127,43 @@ def issue(
         "copy_check": copy_check, "profile": profile, "film": film, "font": font,
     }  # fmt: skip
     recipe = plan_recipe(
-        **asked, logo=logo, check_url=check_url, compact=True, template=template, sign=sign, passphrase=passphrase
-    )
+        **asked, logo=logo, check_url=check_url, language=language, compact=True, template=template, sign=sign,
+        passphrase=passphrase,
+    )  # fmt: skip
     if stamp_column is not None and (template is not None or stamp is not None):
         raise InputError("--stamp-column gives each row its own page; drop --template and --stamp")
+    if pages_each is not None:
+        _require_merge(pages_each, stamp, template, page)
     page_options = PageOptions(paper, template, stamp, page, at)
-    design = page_options.open(recipe) if stamp_column is None else None
-    kind = design.path.stem if isinstance(design, Sheet) else ""
-    options = options_key(asked, recipe, kind or None, None if stamp is None else file_digest(Path(stamp)))
+    design = page_options.open(recipe) if stamp_column is None and pages_each is None else None
+    kind = design.kind if design else ""
+    options = options_key(asked, recipe, kind or None, file_digest(stamp) if design and stamp is not None else None)
 
-    omit = [omit] if isinstance(omit, str) else omit
-    column_options = ColumnOptions(columns or {}, omit, fields or {}, key, stamp_column)
+    omit, own_language = [omit] if isinstance(omit, str) else omit, recipe.house.language
+    column_options = ColumnOptions(columns or {}, omit, fields or {}, key, stamp_column, own_language or ENGLISH)
     table = open_spreadsheet(records, expected=column_options.expects, encoding=encoding)
-    plan = plan_columns(table, column_options, _own_placeholders(design, template))
+    is_own = design is not None and template not in (None, *shipped_names("printsafe._templates"))
+    plan = plan_columns(table, column_options, design.named if design and is_own else {})
     expiry = plan_expiry(table, None if expires is None else str(expires))
-    roll = Roll(table, plan, expiry, cover)
+    roll = Roll(table, plan, expiry, None if cover is None else input_file(cover, "cover"), own_language)
     if design:
         design.require_columns(roll.field_names, f"{table.path}")
+        if design.portrait_dots and not plan.photo and cover is None:
+            raise InputError(
+                f"{table.path}: {design.name} has {{photo}}, and no column names one; add --column photo=HEADING"
+            )
+        if stamp is not None:
+            refuse_merged(Path(stamp), roll.rows)
     if combined is not None:
-        _require_combinable(Path(combined), [records, register, stamp, *(row.stamp for row in roll.rows)])
+        _require_combinable(Path(combined), [table.path, register, stamp, template, *(row.stamp for row in roll.rows)])
 
     with ExitStack() as stack:
+        unsure = []
+        if pages_each is not None and stamp is not None:
+            unsure = share_out(Path(stamp), pages_each, roll, Path(stack.enter_context(TemporaryDirectory())))
         opened = _open(register, stack, create=not dry_run) if register.exists() else None
         workers = executor or stack.enter_context(ThreadPoolExecutor(cores()))
-        workshop = Workshop(recipe, page_options, design, plan.headings)
+        workshop = Workshop(recipe, page_options, design, plan.headings, dry_run)
         new_fates = partial(Fates, roll.rows, options, kind, plan.key_names, signs=sign is not None)
         batch = Batch(table.path, workshop, options, new_fates, workers)
         batch.decide(opened)
@@ -146,8 +171,10 @@ def issue(
         if not dry_run:
             require_none_refused(table.path, row_fates(batch.decisions, roll.unused))
         require_writable(folder, private=True)
-        sample, whole = batch.sample(folder) if dry_run else None, None
-        if not dry_run:
+        sample = contacts = whole = None
+        if dry_run:
+            sample, contacts = batch.sample(folder), batch.contact_sheet(opened, folder)
+        else:
             opened = opened or stack.enter_context(History(register, create=True))
             batch.issue(opened, prints := PrintFolder(folder, opened), progress)
             whole = None if combined is None else batch.combine(opened, prints, Path(combined))
@@ -155,7 +182,14 @@ def issue(
 
     fates = row_fates(batch.decisions, roll.unused)
     counts = Counter(row.fate for row in fates)
-    warnings = [*recipe.warnings, *table.warnings, *plan.warnings, *roll.warnings, *expiry_hints(table, expiry)]
+    warnings = [
+        *recipe.warnings,
+        *table.warnings,
+        *plan.warnings,
+        *roll.warnings,
+        *unsure,
+        *expiry_hints(table, expiry),
+    ]
     warnings += row_warnings(table.path, batch.decisions, () if dry_run else fates)
     if sign is None and counts["issued"] + counts["replaced"] and _meets_signed(batch):
         warnings.append(f"{table.path}: its earlier seals are signed, and these are not; did you mean to give --sign?")
@@ -170,10 +204,11 @@ def issue(
         replaced=sum(len(one.outdated) for one in batch.decisions if one.fate != "refused"),
         skipped=counts["skipped"],
         refused=counts["refused"],
-        columns=tuple(describe_columns(table, plan, expiry.column, prints=bool(kind))),
+        columns=tuple(describe_columns(table, plan, expiry.column, partial(_prints, design))),
         rows=tuple(fates),
         combined=whole,
         sample=sample,
+        contact_sheet=contacts,
     )
 
 
@@ -189,11 +224,20 @@ def _meets_signed(batch: Batch) -> bool:
     return any(seal and seal.message for one in batch.decisions for seal in (one.seal, *one.outdated))
 
 
-def _own_placeholders(design: Design | None, template: StrPath | None) -> list[str]:
-    """The fields that the user's own template prints with no words to fall back on."""
-    if not isinstance(design, Sheet) or template in (None, *shipped_names("printsafe._templates")):
-        return []
-    return [name for name, default in design.template.placeholders if not default]
+def _prints(design: Design | None, field: str) -> bool:
+    """A template lists the fields that it has no place for, and a PDF does not."""
+    return design is not None and (isinstance(design, Sheet) or field in design.named)
+
+
+def _require_merge(each: int, stamp: StrPath | None, template: StrPath | None, page: int | None) -> None:
+    if stamp is None or template is not None:
+        raise InputError(
+            "--pages-each shares out the pages of a mail merge; name its PDF with --stamp, and no --template"
+        )
+    if isinstance(each, bool) or not isinstance(each, Integral) or each < 1:
+        raise InputError(f"--pages-each {each}: not a number of pages; give a whole number from 1")
+    if page is not None and not 1 <= page <= each:
+        raise InputError(f"--page {page}: it counts within each holder's pages; give one from 1 to {each}")
 
 
 def _require_combinable(target: Path, inputs: Sequence[StrPath | None]) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from printsafe.api.calls import public_call
 from printsafe.api.register import seal_ids
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, require_writable
@@ -23,6 +24,7 @@ class Reissued:
     replaced: dict[str, str] = field(default_factory=dict)
 
 
+@public_call
 def reprint(register: StrPath, ids: str | Sequence[str], output: StrPath) -> Reissued:
     """Write the PDFs of these seals again, in the folder `output`. Raises InputError if one is unknown or revoked."""
     with History(register) as opened:
@@ -40,6 +42,7 @@ def reprint(register: StrPath, ids: str | Sequence[str], output: StrPath) -> Rei
     return Reissued(files, tuple(seal.id for seal in seals), (*work.warnings, *folder.warnings))
 
 
+@public_call
 def replace(
     register: StrPath,
     ids: str | Sequence[str],

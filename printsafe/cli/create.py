@@ -13,23 +13,27 @@ def add_commands(commands: Commands) -> None:
         commands,
         "create",
         run,
-        summary="hide a mark in two halftones of a photo, and write them as PDFs to print",
+        summary="make one seal from a photo, with words or a picture hidden in it, and write its PDFs",
         example='printsafe create photo.jpg --text "VALID 2031" -o job\n'
         "printsafe create photo.jpg --mark logo.png --stamp letter.pdf --at 120,200 -o job",
     )
-    parser.add_argument("cover", metavar="COVER", help="the photo that the shares show, or the word rosette for none")
+    parser.add_argument(
+        "cover", metavar="COVER", help="the photo that the seal shows, or the word rosette for a pattern"
+    )
     mark = parser.add_mutually_exclusive_group(required=True)
     mark.add_argument("--mark", metavar="IMAGE", help="the picture to hide")
     mark.add_argument("--text", help="the words to hide")
-    parser.add_argument("-o", "--output", required=True, metavar="JOB", help="the folder to write")
+    parser.add_argument("-o", "--output", required=True, metavar="JOB", help="the folder to write; keep it private")
     parser.add_argument("--compact", action="store_true", help="make the small seal that `issue` makes")
-    parser.add_argument("--cover2", metavar="IMAGE", help="another photo for share 2")
+    parser.add_argument(
+        "--cover2", metavar="IMAGE", help="another photo for share 2, the picture that reveals what is hidden"
+    )
     parser.add_argument(
         "--field",
         action="append",
         type=name_and_value,
         metavar="NAME=VALUE",
-        help="text for the template to print and verify to show; may be repeated",
+        help="something to print on the page and show to whoever checks it; may be repeated",
     )
     parser.add_argument("--seed", type=int, metavar="N", help="make the job repeatable, and guessable: for tests only")
     parser.add_argument("--force", action="store_true", help="replace an existing job")

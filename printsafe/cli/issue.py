@@ -28,28 +28,37 @@ def add_commands(commands: Commands) -> None:
         run,
         summary="make a sealed document for each row of a spreadsheet, and record it in a register",
         example="printsafe issue people.xlsx --register office.db -o certificates --dry-run\n"
-        "printsafe issue people.xlsx --register office.db -o certificates --key No --expires Expires\n"
-        "printsafe issue people.csv --register office.db -o badges --template badge --omit Email",
+        "printsafe issue people.xlsx --register office.db -o diplomas --template design.pdf --language es\n"
+        "printsafe issue people.xlsx --register office.db -o transcripts --stamp merged.pdf --pages-each 3",
     )
-    add, table = parser.add_argument, parser.add_argument_group("the table").add_argument
-    add("records", metavar="RECORDS", help="a .csv, .xlsx or .ods file, with a row for each document")
-    add("--register", required=True, metavar="FILE", help="the register; it is made if absent")
+    add, table = parser.add_argument, parser.add_argument_group("the spreadsheet").add_argument
+    add("records", metavar="RECORDS", help="a spreadsheet or CSV file, with headings and a row for each document")
+    add("--register", required=True, metavar="FILE", help="the file that records what you issue; it is made if absent")
     add("-o", "--output", required=True, metavar="DIR", help="the folder for the PDFs")
-    add("--dry-run", action="store_true", help="show what would happen, with a sample page, and record nothing")
-    add("--combined", metavar="FILE.pdf", help="also write all the documents as one PDF")
-    table("--key", metavar="COLUMN", help="identifies a document, so that a corrected row replaces its old seal")
+    add(
+        "--dry-run",
+        action="store_true",
+        help="issue nothing, but show what would happen, with a sample page and a sheet of all the photos",
+    )
+    add("--combined", metavar="FILE.pdf", help="also write all the documents as one PDF, for printing")
+    table(
+        "--key",
+        metavar="COLUMN",
+        help="the column with each document's number; a corrected row then replaces its old document",
+    )
     table("--expires", metavar="COLUMN|DATE", help="the last day on which a document is valid")
-    table("--cover", metavar="IMAGE", help="the picture for rows that name no photo (default: a rosette)")
+    table("--cover", metavar="IMAGE", help="the seal's picture for rows that have no photo (default: a rosette)")
     table("--omit", action="append", metavar="COLUMN", help="neither print nor record this column; may be repeated")
     pairs = {
-        "--field": ("NAME=VALUE", "a field that is the same in every row, such as title=Diploma"),
-        "--column": ("FIELD=HEADING", "take the name, photo, mark or any other field from this column"),
+        "--field": ("NAME=VALUE", "something that is the same in every row, such as title=Diploma"),
+        "--column": ("FIELD=HEADING", "say which column holds the name, the photo or a field, such as name=Pupil"),
     }
     for flag, (metavar, text) in pairs.items():
         table(flag, action="append", type=name_and_value, metavar=metavar, help=f"{text}; may be repeated")
-    table("--stamp-column", metavar="COLUMN", help="put each row's seal on the PDF that this column names")
-    table("--encoding", metavar="NAME", help="a CSV file's code page, such as cp1250, if not Unicode")
-    add_seal_options(parser, usual_template="certificate")
+    table("--encoding", metavar="NAME", help="the code page of a CSV file whose accents come out wrong, such as cp1250")
+    own = add_seal_options(parser, usual_template="certificate")
+    own("--pages-each", type=int, metavar="N", help="the --stamp PDF is a mail merge, with N pages for each row")
+    own("--stamp-column", metavar="COLUMN", help="put each row's seal on the PDF that this column names")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -74,6 +83,7 @@ def run(args: argparse.Namespace) -> int:
                 fields=_once_each(args.field, "--field"),
                 expires=args.expires,
                 stamp_column=args.stamp_column,
+                pages_each=args.pages_each,
                 combined=args.combined,
                 cover=args.cover,
                 encoding=args.encoding,
@@ -126,5 +136,6 @@ def _forecast(batch: "IssuedBatch") -> list[str]:
         ),
         f"This was a dry run, and nothing is recorded. Seals to issue: {batch.issued}.",
         *_other_counts(batch),
-        *[f"Look at {batch.sample}. Its seal will never verify."] * bool(batch.sample),
+        *[f"Look at {batch.sample}, which shows the longest row. Its seal will never verify."] * bool(batch.sample),
+        *[f"The picture in each seal is on {batch.contact_sheet}."] * bool(batch.contact_sheet),
     ]

@@ -1,6 +1,7 @@
 """The options that `create` and `issue` share."""
 
 import argparse
+from collections.abc import Callable
 from typing import Any
 
 from printsafe.cli.command import Parser
@@ -16,10 +17,14 @@ def _place(text: str) -> tuple[float, float]:
     return x, y
 
 
-def add_seal_options(parser: Parser, *, usual_template: str) -> None:
-    """Add the options, the everyday ones first, each under the name of the Python function's keyword."""
+def add_seal_options(parser: Parser, *, usual_template: str) -> Callable[..., object]:
+    """Add the options, the everyday ones first, each under the name of the Python function's keyword.
+
+    Returns the way to add more about finished PDFs.
+    """
     usual_method = "cadeed-ni, or refined with --compact" if usual_template == "sheet" else "refined"
     page = parser.add_argument_group("the page")
+    own = parser.add_argument_group("sealing a PDF that is already filled in")
     seal = parser.add_argument_group("the seal and the printer")
     research = parser.add_argument_group("film and research (an office needs none of these)")
     strength, cell = research.add_mutually_exclusive_group(), research.add_mutually_exclusive_group()
@@ -27,36 +32,48 @@ def add_seal_options(parser: Parser, *, usual_template: str) -> None:
         page.add_argument(
             "--template",
             metavar="NAME|FILE",
-            help=f"certificate, badge, card, cards, labels, sheet, film, or your own (default: {usual_template})",
+            help="your own design, as a PDF with {Name} and {seal} typed into it or as a TOML file; or one of "
+            f"certificate, badge, card, cards, labels, sheet and film (default: {usual_template})",
+        ),
+        page.add_argument(
+            "--language",
+            metavar="TAG",
+            help="the language of the wording and the dates: ar, de, en, es, fr, hi, pt, zh, or your own .po file",
         ),
         page.add_argument("--logo", metavar="IMAGE", help="your logo, for the page and for a seal with no photo"),
         page.add_argument("--check-url", metavar="URL", help="print where to check the document, with a QR code"),
         page.add_argument("--paper", choices=("a4", "letter"), type=str.lower, help="a template's paper (default: a4)"),
-        page.add_argument("--stamp", metavar="PDF", help="put the seal on this PDF, in place of a template"),
-        page.add_argument("--page", type=int, metavar="N", help="the page to stamp (default: 1)"),
-        page.add_argument(
-            "--at",
-            type=_place,
-            metavar="X,Y",
-            help="mm from that page's left and top to the seal's (default: the bottom right corner)",
-        ),
         page.add_argument(
             "--font",
             action="append",
             metavar="FILE",
-            help="a font for the mark and for other scripts, tried before those installed; may be repeated",
+            help="a font that your design or your names need, if it is not installed; may be repeated",
+        ),
+        own.add_argument("--stamp", metavar="PDF", help="put the seal on this PDF, in place of a template"),
+        own.add_argument("--page", type=int, metavar="N", help="the page that gets the seal (default: 1)"),
+        own.add_argument(
+            "--at",
+            type=_place,
+            metavar="X,Y",
+            help="where the seal's top left corner goes, in mm from the page's left and top "
+            "(default: near the bottom right corner)",
         ),
         seal.add_argument("--sign", metavar="KEY", help="sign the seal, so that anyone can check it with KEY.pub"),
-        seal.add_argument("--copy-check", action="store_true", help="add the patch that tells an original from a copy"),
+        seal.add_argument(
+            "--copy-check", action="store_true", help="add a fine pattern that tells an original from a photocopy"
+        ),
         seal.add_argument("--printer-dpi", type=int, metavar="N", help="the printer's resolution (default: 600)"),
         seal.add_argument(
-            "--profile", metavar="NAME|FILE", help="take the cell size from a profile, and allow for its ink spread"
+            "--profile", metavar="NAME|FILE", help="suit the seal to a printer that `printsafe calibrate` has measured"
         ),
-        seal.add_argument(
-            "--cells", type=int, metavar="N", help="the picture's width, in cells (default: what suits the page)"
+        research.add_argument(
+            "--cells",
+            type=int,
+            metavar="N",
+            help="the picture's width in cells, its small black or white squares (default: what suits the page)",
         ),
-        seal.add_argument(
-            "--squeeze", action="store_true", help="draw the tones toward the middle if the mark would not show"
+        research.add_argument(
+            "--squeeze", action="store_true", help="soften blacks and whites, if the hidden mark would not show in them"
         ),
         research.add_argument(
             "--film", metavar="JOB|IMAGE", help="keep this share 2, so that its film reveals the new mark too"
@@ -79,6 +96,7 @@ def add_seal_options(parser: Parser, *, usual_template: str) -> None:
         ),
     ]
     parser.set_defaults(seal_options=[action.dest for action in actions])
+    return own.add_argument
 
 
 def seal_options(args: argparse.Namespace) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from printsafe.files.tables.dates import readings
+from printsafe.languages.dates import days_meant
 
 _NUMBER = re.compile(r"'?[$€£¥]? ?([+-]?) ?[$€£¥]?(\d[\d.,' ]*?|[.,]\d+) ?(%?) ?[$€£¥]?")
 _GROUPED = re.compile(r"([1-9]\d{0,2}([,' .])\d{3}(?:\2\d{3})*)([.,]\d+)?")
@@ -42,7 +43,7 @@ def digest(pairs: Iterable[tuple[str, str]]) -> str:
 
 def is_other_day(old: str, new: str) -> bool:
     """Whether two values with one gist are different dates, and not one date written in two ways."""
-    days, others = set(readings(str(old)).values()), set(readings(new).values())
+    days, others = set(days_meant(str(old)).values()), set(days_meant(new).values())
     is_retyped = old != new and len(old) == len(new) and sorted(old) == sorted(new) and len(days) == len(others) == 2
     return bool(days and others) and (is_retyped or not days & others)
 

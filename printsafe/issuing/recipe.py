@@ -18,13 +18,15 @@ from printsafe.frame.header import MAX_CELL_MM
 from printsafe.frame.layout import Layout
 from printsafe.halftone import checks
 from printsafe.halftone.names import DECODINGS, KERNELS, METHODS
+from printsafe.languages.language import load_language
 from printsafe.limits import MAX_CELLS
 from printsafe.records.job import load_job
 from printsafe.records.key_file import Passphrase, load_signer
 from printsafe.signing.keys import PrivateKey
-from printsafe.typesetting.card import HouseStyle
 from printsafe.typesetting.fonts import fonts_in
+from printsafe.typesetting.house_style import HouseStyle
 from printsafe.typesetting.paper import to_mm
+from printsafe.typesetting.pictures import is_pdf
 from printsafe.typesetting.qr import checked_url
 from printsafe.typesetting.template import load_template
 
@@ -68,6 +70,7 @@ class Recipe:
     house: HouseStyle
     compact: bool
     key: PrivateKey | None = None
+    message_bytes: int = 0  # of a signed seal; a long message widens its ring
 
     @property
     def cell_mm(self) -> float:
@@ -108,6 +111,7 @@ def plan_recipe(
     font: StrPath | Sequence[StrPath] | None = None,
     logo: StrPath | None = None,
     check_url: str | None = None,
+    language: StrPath | None = None,
     compact: bool = False,
     template: StrPath | None = None,
     sign: StrPath | None = None,
@@ -118,15 +122,19 @@ def plan_recipe(
         raise InputError("--strength and --target-cb-cdr were both given; give one of them")
     given = None if film is None else _load_film(Path(film))
     devices = None if profile is None else load_profile(profile)
-    page = None if template is None else load_template(template)[0]
+    is_design = template is not None and is_pdf(Path(template))
+    page = None if template is None or is_design else load_template(template)[0]
     # A template that names no size but the compact one has no other to offer.
-    compact = compact or bool(page and page.seal_place.photo and not (page.seal_place.cells or page.larger))
+    compact = (
+        compact or is_design or bool(page and page.seal_place.photo and not (page.seal_place.cells or page.larger))
+    )
     is_small = compact and cells is None and film is None and (page is None or page.seal_place.photo is not None)
     dpi, dots = _cell_size(printer_dpi, cell_dots, cell_dpi, given, devices, is_small=is_small)
     house = HouseStyle(
         fonts=_font_files(font),
         logo=None if logo is None else Path(logo).absolute(),
         check_url=None if check_url is None else checked_url(check_url),
+        language=None if language is None else load_language(language),
     )
     house.open_logo()
     if method is None:

@@ -7,16 +7,14 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-import cv2
 import msgspec
 import numpy as np
 
 from printsafe.errors import InputError
-from printsafe.files.images import load_picture
 from printsafe.issuing.batch.print_folder import PrintFolder
 from printsafe.issuing.batch.rows import title
-from printsafe.issuing.batch.tasks import Document, Workshop, document_name
-from printsafe.issuing.drawings import Files, PageOptions, describe, restore
+from printsafe.issuing.batch.tasks import Document, Redrawing, Workshop, document_name
+from printsafe.issuing.drawings import Files, PageOptions, describe, issued_cover, restore
 from printsafe.issuing.recipe import Film, Recipe, plan_recipe
 from printsafe.issuing.version1 import USUAL_EMBEDDING, USUAL_TEMPLATE, recover_options
 from printsafe.records.history import Earlier, History
@@ -24,9 +22,7 @@ from printsafe.records.issued import Issued
 from printsafe.records.origin import Embedding, Origin, stored_name
 from printsafe.records.register_file import damaged
 from printsafe.signing.keys import PrivateKey
-from printsafe.typesetting.card import HouseStyle
-
-_DESCREEN_CELLS = 1.2  # σ of the blur that turns cells back into tones; less keeps their grain, and more loses the face
+from printsafe.typesetting.house_style import HouseStyle
 
 
 class Reissue:
@@ -49,7 +45,9 @@ class Reissue:
             name = first.document if is_whole else document_name({"name": f"reprint {title(first.fields)}"}, first.id)
             origin = self._origin(first)
             with self._workshop(first, origin) as shop:
-                document = shop.redraw((name, [self._register.record(id) for id in ids], None))
+                document = shop.redraw(
+                    Redrawing(name, list(map(self._register.record, ids)), None, self._portrait(origin))
+                )
             if isinstance(document, InputError):
                 raise document
             documents.append((document, origin.drawing.look))
@@ -67,7 +65,7 @@ class Reissue:
                 olds = [
                     (self._issued(seal), self._cover(seal, origin)) for seal, origin in zip(group, origins, strict=True)
                 ]
-                made.append((group, origins, shop.remake(olds)))
+                made.append((group, origins, shop.remake(olds, self._portrait(origins[0]))))
         register = self._register
         with register.writing():
             register.store(self._files)
@@ -106,14 +104,11 @@ class Reissue:
         return Origin(drawing, embedding)
 
     def _cover(self, seal: Earlier, origin: Origin) -> np.ndarray:
-        if origin.cover:
-            with tempfile.TemporaryDirectory() as folder:
-                (path := Path(folder, "cover.png")).write_bytes(self._register.stored(origin.cover))
-                return load_picture(path)
-        self.warnings.append(
-            f"seal {seal.id}: its photo was not kept, so the new one is made from its dots, and is softer"
-        )
-        return cv2.GaussianBlur(self._issued(seal).share1, (0, 0), _DESCREEN_CELLS)
+        if not origin.cover:
+            self.warnings.append(
+                f"seal {seal.id}: its photo was not kept, so the new one is made from its dots, and is softer"
+            )
+        return issued_cover(self._register, seal)
 
     @contextmanager
     def _workshop(self, seal: Earlier, origin: Origin) -> Iterator[Workshop]:
@@ -121,6 +116,9 @@ class Reissue:
             options, house = restore(origin.drawing, self._stored, Path(folder))
             recipe = _recipe(self._issued(seal), origin.embedding, house)
             yield Workshop(replace(recipe, key=self._key), options, options.open(recipe), {})
+
+    def _portrait(self, origin: Origin) -> bytes | None:
+        return self._register.stored(origin.portrait) if origin.portrait else None
 
     def _stored(self, name: str) -> bytes:
         return self._files.get(name) or self._register.stored(name)

@@ -6,7 +6,7 @@ import msgspec
 
 
 class RowKeys(msgspec.Struct, frozen=True):
-    """The hashes by which a later run knows a row again. `issuing/gist.py` says what they overlook."""
+    """The hashes by which a later run knows a row again. `issuing/plain_values.py` says what they overlook."""
 
     source: str  # the row as the table has it, whatever the options make of it
     said: str  # the fields and the mark that went into the document
@@ -26,11 +26,15 @@ class Drawing(msgspec.Struct, frozen=True):
     fonts: tuple[str, ...] = ()
     logo: str | None = None
     check_url: str | None = None
+    language: str | None = None
+    words: dict[str, str] = {}  # the translations that the stored template does not hold
 
     @property
     def look(self) -> str:
-        """Differs when a page would. Fonts are left out, as they only supply what the template's own lack."""
-        described = msgspec.json.encode([self.file, self.paper, self.page, self.at, self.logo, self.check_url])
+        """Differs when a page would. Only a PDF design's fonts count, as elsewhere they supply what others lack."""
+        more = [self.language, self.words] if self.language else []
+        more += self.fonts if self.name and self.file.endswith(".pdf") else []
+        described = msgspec.json.encode([self.file, self.paper, self.page, self.at, self.logo, self.check_url, *more])
         return f"{self.name}:{hashlib.sha256(described).hexdigest()[:32]}"
 
 
@@ -45,12 +49,16 @@ class Embedding(msgspec.Struct, frozen=True):
 
 
 class Origin(msgspec.Struct, frozen=True):
-    """`cover` names the photo at one pixel a cell. It and `row` are None where a version 1 register left them out."""
+    """`cover` names the photo at one pixel a cell. It and `row` are None where a version 1 register left them out.
+
+    `portrait` names the colour photo, if the page prints one.
+    """
 
     drawing: Drawing
     embedding: Embedding
     cover: str | None = None
     row: RowKeys | None = None
+    portrait: str | None = None
 
 
 def stored_name(content: bytes, suffix: str) -> str:

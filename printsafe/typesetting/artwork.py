@@ -2,27 +2,22 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache
-from pathlib import Path
 
-from PIL import Image, ImageOps
+from PIL import Image
 from reportlab.lib.units import mm
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
-from printsafe.errors import InputError
-from printsafe.files.images import load_picture
+from printsafe.typesetting.bitmap import operands
 from printsafe.typesetting.fonts import BUNDLED, fonts_in
 from printsafe.typesetting.geometry import MARK_REACH_MM, Area
+from printsafe.typesetting.pictures import Artwork
 from printsafe.typesetting.shaping import Style
 from printsafe.typesetting.template import Rectangle, Text
 from printsafe.typesetting.typeset import ASCENT, LEADING, Block, Face, Page, draw_line
 
 _RULER_MM = 100
 _CROSS_ARM_MM = 2.5
-_PICTURE_PIXELS = 2400  # the longer side that is kept
-_LOGO_PIXELS = (1200, 480)  # 600 dpi at 50 × 20 mm
-_BLANK = 243  # lighter than this is paper, or a JPEG's ripples
 SLACK_BEFORE = {"left": 0.0, "top": 0.0, "centre": 0.5, "middle": 0.5, "right": 1.0, "bottom": 1.0}
 
 
@@ -61,33 +56,6 @@ def draw_rectangle(canvas: Canvas, area: Area, item: Rectangle) -> None:
         canvas.rect(*_points(area), **paint)
 
 
-@lru_cache(maxsize=8)
-def open_picture(path: Path, modified: float) -> Image.Image:
-    """A template's picture, in colour. `modified` keeps the cache from serving an old version."""
-    grey = load_picture(path)  # which checks the file, and opens kinds that Pillow cannot
-    try:
-        with Image.open(path) as file:
-            is_colour = file.mode in ("RGB", "RGBA", "P", "LA", "CMYK")
-            picture = ImageOps.exif_transpose(file).convert("RGBA") if is_colour else Image.fromarray(grey)
-    except (OSError, Image.DecompressionBombError):
-        picture = Image.fromarray(grey)
-    picture.thumbnail((_PICTURE_PIXELS, _PICTURE_PIXELS))
-    return picture
-
-
-@lru_cache(maxsize=4)
-def open_logo(path: Path, modified: float) -> Image.Image:
-    """A logo without its blank margins, so that it lines up with the text."""
-    picture = open_picture(path, modified).convert("RGBA")
-    on_white = Image.alpha_composite(Image.new("RGBA", picture.size, "white"), picture)
-    inked = on_white.convert("L").point(lambda tone: 255 * (tone < _BLANK)).getbbox()
-    if inked is None:
-        raise InputError(f"{path}: the logo would not show on white paper; give its dark or coloured version")
-    logo = picture.crop(inked)
-    logo.thumbnail(_LOGO_PIXELS)
-    return logo.convert("RGB") if logo.getchannel("A").getextrema() == (255, 255) else logo
-
-
 def draw_outline(canvas: Canvas, card: Area, radius: float) -> None:
     """A hairline to cut along."""
     draw_rectangle(canvas, card, Rectangle((0, 0, 0, 0), line=0.25, colour="#b4b4b4", radius=radius))
@@ -95,6 +63,17 @@ def draw_outline(canvas: Canvas, card: Area, radius: float) -> None:
 
 def draw_picture(canvas: Canvas, area: Area, picture: Image.Image) -> None:
     canvas.drawImage(ImageReader(picture), *_points(area), mask="auto", preserveAspectRatio=True)
+
+
+def draw_artwork(canvas: Page, area: Area, artwork: Artwork, *, fills: bool = False) -> None:
+    """In the middle of `area`: whole, or if it `fills` that, cut to it."""
+    x, y, width, height = _points(area)
+    scale = (max if fills else min)(width / artwork.width, height / artwork.height)
+    place = operands(
+        scale, 0, 0, scale, x + (width - scale * artwork.width) / 2, y + (height - scale * artwork.height) / 2
+    )
+    name = canvas.artworks.setdefault(artwork, f"/Artwork{len(canvas.artworks)}")
+    canvas.addLiteral(f"q {operands(x, y, width, height)} re W n 0 g 0 G 1 w {place} cm {name} Do Q")
 
 
 def draw_ruler(canvas: Page, area: Area) -> None:

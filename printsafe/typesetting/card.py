@@ -14,21 +14,14 @@ from printsafe.typesetting import artwork
 from printsafe.typesetting.columns import Compositor
 from printsafe.typesetting.fonts import BUNDLED, quoted
 from printsafe.typesetting.geometry import Area, resolve
+from printsafe.typesetting.han import letter_forms
+from printsafe.typesetting.house_style import HouseStyle
+from printsafe.typesetting.pictures import Artwork, is_pdf, modified, open_artwork, open_picture
 from printsafe.typesetting.placeholders import CHECK_URL, OTHER_FIELDS, fill, placeholders
 from printsafe.typesetting.template import Column, Picture, Template, Text
 from printsafe.typesetting.text_blocks import Figure, Words
+from printsafe.typesetting.translation import FIELD_HEADINGS
 from printsafe.typesetting.typeset import Block, Page, face_for, fit_text
-
-
-class HouseStyle(NamedTuple):
-    """What an office adds to any template: fonts for other scripts, its logo, and where to check its documents."""
-
-    fonts: tuple[Path, ...] = ()
-    logo: Path | None = None
-    check_url: str | None = None
-
-    def open_logo(self) -> Image.Image | None:
-        return artwork.open_logo(self.logo, _modified(self.logo)) if self.logo else None
 
 
 class Setting(NamedTuple):
@@ -52,38 +45,51 @@ class Card:
     def font_file(self, name: str) -> Path:
         return BUNDLED.get(name) or self.path.parent / name
 
-    def picture(self, item: Picture) -> Image.Image:
+    def picture(self, item: Picture) -> Image.Image | Artwork:
         path = self.path.parent / item.file
-        return artwork.open_picture(path, _modified(path))
+        return open_artwork(path, modified(path)) if is_pdf(path) else open_picture(path, modified(path))
+
+    def background(self) -> Artwork | None:
+        return background_of(self.template, self.path)
 
     def set(self, fields: Mapping[str, str], headings: Mapping[str, str], seal: Mapping[str, str]) -> Setting:
         """Fit the fields, and the values of the `seal.` placeholders. Raises InputError if they cannot be printed."""
-        named = {name for name, _ in self.template.placeholders}
+        named, places = dict(self.template.placeholders), self._places(fields)
         others = [
-            (headings.get(name) or _label(name), text) for name, text in fields.items() if text and name not in named
+            (headings.get(name) or self.house.gettext(_label(name)), text)
+            for name, text in fields.items()
+            if text and places[name] not in named
         ]
         listed = "\n".join(f"{heading}: {text}" for heading, text in others)
-        values = {**fields, **seal, OTHER_FIELDS: listed, CHECK_URL: self.house.check_url or ""}
-        compositor = Compositor(values, others, self.house.open_logo(), self.font_file, self.house.fonts, self.dpi)
-        return Setting(list(self._texts(values)), list(self._columns(compositor)), compositor)
+        values = {places[name]: text for name, text in fields.items()}
+        values |= {**seal, OTHER_FIELDS: listed, CHECK_URL: self.house.check_url or ""}
+        forms = letter_forms(" ".join([*fields, *fields.values()]), self.house.tag)
+        compositor = Compositor(values, others, self.house.open_logo(), self.font_file, self.house, self.dpi, forms)
+        return Setting(list(self._texts(values, forms)), list(self._columns(compositor)), compositor)
 
     def printed(self, fields: Mapping[str, str], setting: Setting) -> dict[str, str]:
         """Those fields that a setting shows."""
         parts = [part for column, _ in setting.columns for part in setting.compositor.shown(column)]
         texts = [item.text for item, _ in setting.texts] + [part.text for part in parts]
         shown = {name for text in texts for name, _ in placeholders(text)}
+        places = self._places(fields)
         if OTHER_FIELDS in shown or any(part.fields for part in parts):
-            shown |= fields.keys() - dict(self.template.placeholders).keys()
-        return {name: text for name, text in fields.items() if text and name in shown}
+            shown |= places.values() - dict(self.template.placeholders).keys()
+        return {name: text for name, text in fields.items() if text and places[name] in shown}
 
     def draw(self, canvas: Page, card: Area, setting: Setting) -> None:
         template = self.template
+        if background := self.background():
+            artwork.draw_artwork(canvas, card, background, fills=True)
         for rectangle in template.rectangle:
             artwork.draw_rectangle(canvas, resolve(rectangle.box, card), rectangle)
         if template.grid and template.grid.outline is not None and not template.page:
             artwork.draw_outline(canvas, card, template.grid.outline)
         for picture in template.picture:
-            artwork.draw_picture(canvas, resolve(picture.box, card), self.picture(picture))
+            if isinstance(opened := self.picture(picture), Artwork):
+                artwork.draw_artwork(canvas, resolve(picture.box, card), opened)
+            else:
+                artwork.draw_picture(canvas, resolve(picture.box, card), opened)
         for ruler in template.ruler:
             artwork.draw_ruler(canvas, resolve(ruler.box, card))
         for item, block in setting.texts:
@@ -91,12 +97,19 @@ class Card:
         for column, items in setting.columns:
             setting.compositor.draw(canvas, resolve(column.box, card), items)
 
-    def _texts(self, values: Mapping[str, str]) -> Iterator[tuple[Text, Block]]:
+    def _places(self, fields: Mapping[str, str]) -> dict[str, str]:
+        """The placeholder that each field fills: its own, or in Spanish, say, {course} for `curso`."""
+        named = dict(self.template.placeholders)
+        english = {field_name(self.house.gettext(heading)): heading.lower() for heading in FIELD_HEADINGS}
+        free = {name: place for name, place in english.items() if place in named and place not in fields}
+        return {name: name if name in named else free.get(name, name) for name in fields}
+
+    def _texts(self, values: Mapping[str, str], forms: str) -> Iterator[tuple[Text, Block]]:
         for index, item in enumerate(self.template.text):
             text = fill(item.text, values).strip()
             if not text or (item.when and not values.get(field_name(item.when))):
                 continue
-            face = face_for(text, self.font_file(item.font), BUNDLED["sans"], *self.house.fonts)
+            face = face_for(text, self.font_file(item.font), BUNDLED["sans"], *self.house.fonts, letter_forms=forms)
             area = resolve(item.box, self.size)
             block = fit_text(text, face, item.size, area.width * mm, area.height * mm)
             if block is None:
@@ -117,9 +130,10 @@ class Card:
         return InputError(f"{quoted(text)} is too long for key `{key}.box` of the template {self.path.stem}; {remedy}")
 
 
+def background_of(template: Template, path: Path) -> Artwork | None:
+    file = path.parent / template.background if template.background else None
+    return open_artwork(file, modified(file)) if file else None
+
+
 def _label(name: str) -> str:
     return "ID" if name == "id" else name[0].upper() + name[1:]
-
-
-def _modified(path: Path) -> float:
-    return path.stat().st_mtime if path.exists() else 0

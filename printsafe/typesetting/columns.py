@@ -11,8 +11,9 @@ from reportlab.lib.utils import ImageReader
 from printsafe.files.tables.spreadsheets import field_name
 from printsafe.typesetting import text_blocks
 from printsafe.typesetting.artwork import SLACK_BEFORE
-from printsafe.typesetting.fonts import BUNDLED, fonts_in
+from printsafe.typesetting.fonts import fonts_in, with_fallbacks
 from printsafe.typesetting.geometry import Area
+from printsafe.typesetting.house_style import HouseStyle
 from printsafe.typesetting.placeholders import CHECK_URL, fill
 from printsafe.typesetting.qr import draw_qr, qr_side
 from printsafe.typesetting.shaping import Style
@@ -33,8 +34,9 @@ class Compositor:
     others: Sequence[tuple[str, str]]
     logo: Image.Image | None
     font_file: Callable[[str], Path]
-    own_fonts: Sequence[Path]
+    house: HouseStyle
     dpi: int
+    letter_forms: str = ""
 
     def lay_out(self, column: Column, area: Area) -> list[Words | Figure] | None:
         """Everything in the column, in points from the top left of `area`; None if it cannot fit."""
@@ -52,7 +54,8 @@ class Compositor:
         if stretch:
             laid = [(part, slab._replace(height=slab.height + spare * part.stretch / stretch)) for part, slab in laid]
         whole = text_blocks.stack(zip(spaces, (slab for _, slab in laid), strict=True), align)
-        return whole.at((width - whole.width) * align, (height - whole.height) * SLACK_BEFORE[column.valign])
+        items = whole.at((width - whole.width) * align, (height - whole.height) * SLACK_BEFORE[column.valign])
+        return [_mirrored(item, width) for item in items] if self.house.is_right_to_left else items
 
     def shown(self, column: Column) -> list[Part]:
         return [part for part in column.parts if (not part.when or self._has(part.when)) and not self._has(part.unless)]
@@ -106,9 +109,13 @@ class Compositor:
         return None
 
     def _face(self, font: str, tracking: float, small_caps: bool) -> Face:
-        first = fonts_in(self.font_file(font))
-        files = (*self.own_fonts, BUNDLED["sans-bold" if first[0].weight >= 600 else "sans"], BUNDLED["sans"])
-        return Face(Style((*first, *(font for file in files for font in fonts_in(file))), tracking, small_caps))
+        fonts = with_fallbacks(fonts_in(self.font_file(font)), self.house.fonts)
+        return Face(Style(fonts, tracking, small_caps, self.letter_forms))
+
+
+def _mirrored(item: Words | Figure, width: float) -> Words | Figure:
+    own = item.face.width(item.text, item.size) if isinstance(item, Words) else item.width
+    return item._replace(x=width - item.x - own)
 
 
 def _scaled(size: float, scale: float) -> float:

@@ -1,4 +1,4 @@
-"""What a template and a user's own PDF have in common: room for a seal, and a way to print one."""
+"""What templates, PDF designs and stamped PDFs have in common: room for a seal, and a way to print one."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,15 +6,22 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from printsafe.files.atomic import StrPath
 from printsafe.frame.dots import dot_edges, seal_dots
 from printsafe.frame.header import Header
 from printsafe.frame.layout import QUIET_ZONE, Layout
 from printsafe.typesetting.geometry import Area
+from printsafe.typesetting.placeholders import SIGNED
+
+# What is checked before a seal exists has to stand for any seal: no hex digit is wider than these.
+WIDEST_SEAL = {
+    "seal.id": "d" * 12, "seal.share": "1", "seal.cells": "8192 × 8192", "seal.dots": "12.25", "seal.dpi": "1200",
+}  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
 class Imprint:
-    """One seal to print, with the fields that go beside it."""
+    """One seal to print, with the fields that go beside it. `portrait` is a JPEG, for a design with a {photo}."""
 
     header: Header
     share: np.ndarray
@@ -23,6 +30,19 @@ class Imprint:
     fields: Mapping[str, str]
     headings: Mapping[str, str] = field(default_factory=dict)
     message: bytes | None = None
+    portrait: bytes | None = None
+
+    def seal_values(self, dpi: int) -> dict[str, str]:
+        """What the `seal.` placeholders print."""
+        header = self.header
+        return {
+            "seal.id": header.id,
+            "seal.share": str(header.share),
+            "seal.cells": f"{header.layout.width} × {header.layout.height}",
+            "seal.dots": f"{self.cell_dots:.4g}",
+            "seal.dpi": str(dpi),
+            SIGNED: "signed" if self.message else "",
+        }
 
     def dots(self) -> np.ndarray:
         return seal_dots(self.header, self.share, self.cell_dots, self.patch, self.message)
@@ -59,6 +79,21 @@ class Design(Protocol):
         """The design, as a message names it: "the template sheet"."""
 
     @property
+    def path(self) -> StrPath: ...
+
+    @property
+    def kind(self) -> str:
+        """The name under which a register knows its documents, or "" for a PDF that is only stamped."""
+
+    @property
+    def named(self) -> Mapping[str, str | None]:
+        """The fields that have a place of their own, each with the words that stand in for it, if any do."""
+
+    @property
+    def portrait_dots(self) -> tuple[int, int] | None:
+        """The width and height of an ordinary photo, if the design has a place for one."""
+
+    @property
     def room(self) -> tuple[int, int]:
         """The width and height, in dots, for a seal and its quiet zone."""
 
@@ -84,6 +119,9 @@ class Design(Protocol):
 
     def printed_fields(self, fields: Mapping[str, str], headings: Mapping[str, str]) -> dict[str, str]:
         """Those fields that the page of a signed seal shows. Refuses them if they cannot be printed."""
+
+    def fullness(self, fields: Mapping[str, str]) -> float:
+        """A measure by which the row that is hardest to fit comes highest."""
 
     def warnings(self, layout: Layout, cell_dots: float) -> list[str]:
         """What a user should know about a seal of this size in this design."""

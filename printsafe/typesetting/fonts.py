@@ -1,9 +1,10 @@
 """Font files, and what each can set. A missing character is an error, never an empty box."""
 
 import os
+import re
 import sys
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 from importlib import resources
 from pathlib import Path
@@ -30,6 +31,13 @@ UNSHAPED_SCRIPTS = frozenset(
      "Runr", "Ital"]
 )  # fmt: skip
 _INVISIBLE = dict.fromkeys((0x00AD, 0x200B, 0x2060, 0xFEFF))  # soft hyphen and zero-width spaces
+# All but the compatibility ideographs, which people have in their names, and normalising would swap for others.
+_COMPOSABLE = re.compile("[^\uf900-\ufaff\U0002f800-\U0002fa1f]+")
+_WEIGHT_NAMES = {
+    100: "Thin", 200: "ExtraLight", 300: "Light", 500: "Medium", 600: "SemiBold", 700: "Bold", 800: "ExtraBold",
+    900: "Black",
+}  # fmt: skip
+_UNSEEN = " \n\u200c\u200d\u200e\u200f\u061c\u034f\u2066\u2067\u2068\u2069"
 _SUFFIXES = (".ttf", ".otf", ".ttc", ".otc")
 _NO_EMBEDDING = 2  # the licence's code in the OS/2 table
 _LAST_RESORT = 1 << 14  # the head table's flag for a font of placeholder boxes
@@ -41,7 +49,7 @@ def tidy_text(text: str, name: str) -> str:
         raise InputError(f"{name}: {len(text):,} characters, over the limit of {MAX_TEXT:,}; shorten it")
     if any(unicodedata.category(character) == "Cs" for character in text):
         raise InputError(f"{name}: not valid Unicode; type it again in a UTF-8 terminal")
-    lines = unicodedata.normalize("NFC", text.translate(_INVISIBLE)).splitlines()
+    lines = _COMPOSABLE.sub(lambda run: unicodedata.normalize("NFC", run[0]), text.translate(_INVISIBLE)).splitlines()
     return "\n".join(" ".join(line.split()) for line in lines).strip()
 
 
@@ -51,10 +59,12 @@ def quoted(text: str) -> str:
 
 
 class Font(NamedTuple):
-    """One font in a file. A collection holds several, by `number`."""
+    """One font in a file. A collection holds several, by `number`. One out of a PDF has its `data` and no file."""
 
     file: Path
     number: int = 0
+    variable_weight: int = 400
+    data: bytes | None = None
 
     @property
     def shaper(self) -> hb.Font:
@@ -62,7 +72,17 @@ class Font(NamedTuple):
 
     @property
     def name(self) -> str:
-        return self.shaper.face.get_name(hb.OTNameIdPredefined.POSTSCRIPT_NAME) or self.file.stem
+        name = self.shaper.face.get_name(hb.OTNameIdPredefined.POSTSCRIPT_NAME) or self.file.stem
+        if weight := _WEIGHT_NAMES.get(self.variable_weight):
+            return f"{name.partition('-')[0]}-{weight}{'Italic' * ('Italic' in name)}"
+        return name
+
+    @property
+    def weights(self) -> list["Font"]:
+        """The font, and if it is a variable one, each other usual weight that it has."""
+        axes = [axis for axis in self.shaper.face.axis_infos if axis.tag == "wght"]
+        others = (weight for weight in _WEIGHT_NAMES for axis in axes if axis.min_value <= weight <= axis.max_value)
+        return [self, *(self._replace(variable_weight=weight) for weight in others)]
 
     @property
     def weight(self) -> float:
@@ -84,13 +104,13 @@ class Font(NamedTuple):
 
 def _is_unseen(character: str) -> bool:
     """Joiners, direction marks and variation selectors steer their neighbours, and print nothing."""
-    return character in " \n\u200c\u200d\u200e\u200f\u061c\u034f" or "VARIATION SEL" in unicodedata.name(character, "")
+    return character in _UNSEEN or "VARIATION SEL" in unicodedata.name(character, "")
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=1024)  # a system's fonts are looked through in turn, and their files are mapped, not read
 def _shaper(font: Font) -> hb.Font:
-    shaper = hb.Font(hb.Face(hb.Blob.from_file_path(font.file), font.number))
-    shaper.set_variation("wght", 400)  # a variable font may start from its thinnest
+    shaper = hb.Font(hb.Face(hb.Blob.from_file_path(font.file) if font.data is None else font.data, font.number))
+    shaper.set_variation("wght", font.variable_weight)  # a variable font may start from its thinnest
     return shaper
 
 
@@ -110,6 +130,12 @@ def fonts_in(file: Path) -> tuple[Font, ...]:
     if not usable:
         raise InputError(f"{file}: not a usable font; give a TrueType or OpenType file")
     return usable
+
+
+def with_fallbacks(first: tuple[Font, ...], own_files: Iterable[Path]) -> tuple[Font, ...]:
+    """These fonts, and then those that supply what they lack: the user's own, and DejaVu in a like weight."""
+    files = (*own_files, BUNDLED["sans-bold" if first[0].weight >= 600 else "sans"], BUNDLED["sans"])
+    return *first, *(font for file in files for font in fonts_in(file))
 
 
 def _has_outlines(face: hb.Face) -> bool:

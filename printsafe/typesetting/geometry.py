@@ -30,6 +30,10 @@ class Area(NamedTuple):
         return across > 1e-6 and down > 1e-6
 
 
+def overlap(one: Box, other: Box) -> bool:
+    return Area(*one).overlaps(Area(*other))
+
+
 def in_mm(box: Box, dpi: int) -> Area:
     """A box of printer dots as an area."""
     return Area(*(to_mm(dots, dpi) for dots in box))

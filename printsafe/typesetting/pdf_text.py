@@ -7,10 +7,12 @@ serves ligatures, joined scripts and stacked accents alike, from any kind of fon
 import hashlib
 import io
 import re
+from collections.abc import Iterable
 from functools import lru_cache
-from itertools import groupby
+from itertools import groupby, product
 from typing import NamedTuple
 
+import numpy as np
 import pikepdf
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.cu2quPen import Cu2QuPen
@@ -33,9 +35,10 @@ endcmap CMapName currentdict /CMap defineresource pop end end"""
 
 
 class Typecase:
-    """The glyphs that one PDF has used so far."""
+    """The glyphs that one PDF has used so far. Its fonts' names start with `prefix`."""
 
-    def __init__(self) -> None:
+    def __init__(self, prefix: str = "Shaped") -> None:
+        self._prefix = prefix
         self._codes: dict[Font, dict[Cluster, int]] = {}
 
     def operators(self, line: Line, size: float, x: float, y: float) -> str:
@@ -46,15 +49,19 @@ class Typecase:
             for cluster, advance in clusters:
                 kern = round(cluster.width * 1000) - round(advance * 1000)
                 shown += f"{codes.setdefault(cluster, len(codes) + 1):04x}" + (f"> {kern} <" if kern else "")
-            parts.append(f"/Shaped{list(self._codes).index(font)} {size:.3f} Tf [<{shown}>] TJ".replace(" <>", ""))
+            parts.append(
+                f"/{self._prefix}{list(self._codes).index(font)} {size:.3f} Tf [<{shown}>] TJ".replace(" <>", "")
+            )
         return " ".join([*parts, "ET Q"])
 
-    def embed(self, pdf: pikepdf.Pdf) -> None:
-        """Give every page the fonts that `operators` named."""
-        for number, (font, codes) in enumerate(self._codes.items()):
-            embedded = _pdf_font(pdf, font, list(codes))
-            for page in pdf.pages:
-                page.Resources.Font[f"/Shaped{number}"] = embedded
+    def fonts(self, pdf: pikepdf.Pdf) -> dict[str, pikepdf.Object]:
+        """The fonts that `operators` named."""
+        used = enumerate(self._codes.items())
+        return {f"/{self._prefix}{number}": _pdf_font(pdf, font, list(codes)) for number, (font, codes) in used}
+
+    def embed(self, pdf: pikepdf.Pdf, pages: Iterable[pikepdf.Page]) -> None:
+        for page, (name, font) in product(pages, self.fonts(pdf).items()):
+            page.add_resource(font, Name.Font, Name(name))
 
 
 def _pdf_font(pdf: pikepdf.Pdf, font: Font, clusters: list[Cluster]) -> pikepdf.Object:
@@ -65,6 +72,7 @@ def _pdf_font(pdf: pikepdf.Pdf, font: Font, clusters: list[Cluster]) -> pikepdf.
         Type=Name.FontDescriptor, FontName=name, Flags=_SYMBOLIC, FontBBox=[edge * 1000 // _EM for edge in bounds],
         ItalicAngle=0, Ascent=round(1000 * _ASCENT), Descent=round(1000 * _DESCENT), CapHeight=700, StemV=80,
         FontFile2=pdf.make_stream(program, Length1=len(program)),
+        CIDSet=pdf.make_stream(np.packbits([1] * (1 + len(clusters))).tobytes()),  # PDF/A-1 wants it of a subset
     )  # fmt: skip
     glyphs = Dictionary(
         Type=Name.Font, Subtype=Name.CIDFontType2, BaseFont=name, FontDescriptor=pdf.make_indirect(descriptor),

@@ -14,18 +14,24 @@ from printsafe.errors import InputError
 from printsafe.typesetting import bidi
 from printsafe.typesetting.breaks import graphemes
 from printsafe.typesetting.fonts import UNSHAPED_SCRIPTS, Font, installed_fonts, quoted
+from printsafe.typesetting.han import has_forms, letter_forms
 
 _COMMON = "Zyyy"
-_TURNING = ("R", "AL", "RLO", "LRO")
+_TURNING = ("R", "AL", "RLO", "LRO", "RLI")
+_EAST_ASIAN = ("Hani", "Hira", "Kana", "Hang", "Bopo")
 _TRACKED_SCRIPTS = (_COMMON, "Latn", "Grek", "Cyrl")  # letters of other scripts may be joined
 
 
 class Style(NamedTuple):
-    """`fonts` are tried in order, and then those installed. `tracking` is the space added to each letter, in ems."""
+    """`fonts` are tried in order, and then those installed. `tracking` is the space added to each letter, in ems.
+
+    `language` says whose forms ideographs take. Without it, the text itself is the guide.
+    """
 
     fonts: tuple[Font, ...]
     tracking: float = 0.0
     small_caps: bool = False
+    language: str = ""
 
 
 class Cluster(NamedTuple):
@@ -69,6 +75,7 @@ def is_plain(text: str) -> bool:
 @lru_cache(maxsize=2048)
 def shape(text: str, style: Style, from_right: bool = False) -> Line:
     """One line, of a paragraph that runs from the left or the right. Raises InputError if it cannot be set right."""
+    style = style._replace(language=style.language or letter_forms(text))
     try:
         if any(character in bidi.OVERRIDES for character in text):
             raise InputError("a hidden character (U+202D or U+202E) reverses the letters; type the text again")
@@ -101,8 +108,16 @@ def _runs(text: str, style: Style, from_right: bool) -> Iterator[_Run]:
 
 
 def _first_font(text: str, script: str, style: Style) -> Font | None:
-    given = next((font for font in style.fonts if font.sets(text, script)), None)
-    return given or next((font for font in installed_fonts(style.fonts[0]) if font.sets(text, script)), None)
+    is_east_asian = script in _EAST_ASIAN or (script == _COMMON and text >= "\u3000")  # its stops differ too
+    for fonts in (lambda: style.fonts, lambda: installed_fonts(style.fonts[0])):
+        fitting = (font for font in fonts() if font.sets(text, script))
+        if first := next(fitting, None):
+            if not is_east_asian or has_forms(first.name, style.language):
+                return first
+            # A collection has each country's forms. A file that the user gave is never passed over for another.
+            others = (font for font in fitting if font.file == first.file or first not in style.fonts)
+            return next((font for font in others if has_forms(font.name, style.language)), first)
+    return None
 
 
 def _font_for(grapheme: str, script: str, style: Style) -> Font:
@@ -123,6 +138,8 @@ def _shape_run(run: _Run, style: Style) -> Iterator[tuple[Cluster, float]]:
     buffer = hb.Buffer()
     buffer.add_codepoints([ord(character) for character in run.text])
     buffer.script, buffer.direction = run.script, "rtl" if run.level % 2 else "ltr"
+    if run.script in _EAST_ASIAN and style.language:
+        buffer.language = style.language
     buffer.guess_segment_properties()
     tracking = style.tracking if run.script in _TRACKED_SCRIPTS else 0.0
     features = {"lnum": True, "smcp": style.small_caps, "c2sc": style.small_caps, "liga": not tracking}
@@ -140,4 +157,5 @@ def _shape_run(run: _Run, style: Style) -> Iterator[tuple[Cluster, float]]:
             x += place.x_advance
         unkerned = shaper.get_glyph_h_advance(glyphs[0][0]) if len(glyphs) == 1 and x else x
         text = run.text[start : stops[start]]
-        yield Cluster(text, run.font, tuple(glyphs), unkerned / em + tracking), x / em + tracking
+        if x or text.strip(bidi.ISOLATES):
+            yield Cluster(text, run.font, tuple(glyphs), unkerned / em + tracking), x / em + tracking

@@ -13,19 +13,16 @@ from printsafe.files.atomic import StrPath
 from printsafe.frame.layout import Box, Layout
 from printsafe.typesetting import artwork
 from printsafe.typesetting.bitmap import PageGrid, place_dots, printable_bytes
-from printsafe.typesetting.card import Card, HouseStyle
-from printsafe.typesetting.design import Imprint, Place, Window, fits, footprint
+from printsafe.typesetting.card import Card, background_of
+from printsafe.typesetting.design import WIDEST_SEAL, Imprint, Place, Window, fits, footprint
 from printsafe.typesetting.fonts import fonts_in
 from printsafe.typesetting.geometry import MARK_REACH_MM, Area, cards, check_boxes, in_mm, resolve
+from printsafe.typesetting.house_style import HouseStyle
 from printsafe.typesetting.paper import PAPERS, POINTS_PER_INCH, page_dots, to_dots, to_mm
 from printsafe.typesetting.placeholders import BUILT_IN, CHECK_URL, SIGNED
 from printsafe.typesetting.template import Template, key_error, larger_template, load_template
+from printsafe.typesetting.translation import translated
 from printsafe.typesetting.typeset import REPORTLAB, Page
-
-# What is checked before a seal exists has to stand for any seal: no hex digit is wider than these.
-_WIDEST_SEAL = {
-    "seal.id": "d" * 12, "seal.share": "1", "seal.cells": "8192 × 8192", "seal.dots": "12.25", "seal.dpi": "1200",
-}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -39,9 +36,19 @@ class Sheet:
     house: HouseStyle
     larger: "Sheet | None" = None
 
+    portrait_dots = None
+
     @property
     def name(self) -> str:
         return f"the template {self.path.stem}"
+
+    @property
+    def kind(self) -> str:
+        return self.path.stem
+
+    @property
+    def named(self) -> dict[str, str | None]:
+        return dict(self.template.placeholders)
 
     @property
     def room(self) -> tuple[int, int]:
@@ -82,11 +89,14 @@ class Sheet:
 
     def check_fields(self, fields: Mapping[str, str], headings: Mapping[str, str] | None = None) -> None:
         with REPORTLAB:
-            self.card.set(fields, headings or {}, _WIDEST_SEAL)
+            self.card.set(fields, headings or {}, WIDEST_SEAL)
 
     def printed_fields(self, fields: Mapping[str, str], headings: Mapping[str, str]) -> dict[str, str]:
         with REPORTLAB:
-            return self.card.printed(fields, self.card.set(fields, headings, _WIDEST_SEAL | {SIGNED: "signed"}))
+            return self.card.printed(fields, self.card.set(fields, headings, WIDEST_SEAL | {SIGNED: "signed"}))
+
+    def fullness(self, fields: Mapping[str, str]) -> float:
+        return sum(map(len, fields.values()))
 
     def warnings(self, layout: Layout, cell_dots: float) -> list[str]:
         return []
@@ -153,7 +163,7 @@ class Sheet:
             canvas.save()
         grid = PageGrid(self.dpi, (1, 0, 0, 1, 0, self.page.height * mm))
         with pikepdf.open(drawn) as pdf:
-            canvas.typecase.embed(pdf)
+            canvas.embed(pdf)
             for page, filled in zip(pdf.pages, pages, strict=True):
                 for card, imprint in filled:
                     dots = imprint.dots()[:, :: -1 if self.template.mirror else 1]
@@ -161,16 +171,7 @@ class Sheet:
             return printable_bytes(pdf)
 
     def _draw_card(self, canvas: Page, card: Area, imprint: Imprint) -> None:
-        header = imprint.header
-        seal = {
-            "seal.id": header.id,
-            "seal.share": str(header.share),
-            "seal.cells": f"{header.layout.width} × {header.layout.height}",
-            "seal.dots": f"{imprint.cell_dots:.4g}",
-            "seal.dpi": str(self.dpi),
-            SIGNED: "signed" if imprint.message else "",
-        }
-        self.card.draw(canvas, card, self.card.set(imprint.fields, imprint.headings, seal))
+        self.card.draw(canvas, card, self.card.set(imprint.fields, imprint.headings, imprint.seal_values(self.dpi)))
         if self.template.seal_place.marks:
             artwork.draw_marks(canvas, in_mm(self._footprint_box(card, imprint), self.dpi))
 
@@ -188,8 +189,9 @@ def open_sheet(name: StrPath, paper: str, dpi: int, house: HouseStyle | None = N
 
 def _open_one(name: StrPath, paper: str, dpi: int, house: HouseStyle) -> Sheet:
     template, path = load_template(name)
-    width, height = (to_mm(dots, dpi) for dots in page_dots(template.page or PAPERS[paper], dpi))
-    page = Area(0, 0, height, width) if template.landscape else Area(0, 0, width, height)
+    if house.language:
+        template = translated(template, house.gettext)
+    page = _page(template, path, paper, dpi)
     check_boxes(template, page, path)
     sheet = Sheet(template, path, page, dpi, house)
     try:
@@ -202,3 +204,17 @@ def _open_one(name: StrPath, paper: str, dpi: int, house: HouseStyle) -> Sheet:
     except (InputError, OSError) as error:
         raise key_error(path, key, str(error).rsplit("; ", 1)[0]) from error
     return sheet
+
+
+def _page(template: Template, path: Path, paper: str, dpi: int) -> Area:
+    """Unless the template gives a size, a PDF background does, and a picture says which way the paper lies."""
+    try:
+        background = background_of(template, path)
+    except (InputError, OSError) as error:
+        raise key_error(path, "background", str(error).rsplit("; ", 1)[0]) from error
+    size, is_turned = template.page or PAPERS[paper], template.landscape
+    if background and not (template.page or template.grid):
+        is_turned = not background.is_drawing and (is_turned or background.width > background.height)
+        size = (background.width / mm, background.height / mm) if background.is_drawing else size
+    width, height = (to_mm(dots, dpi) for dots in page_dots(size, dpi))
+    return Area(0, 0, height, width) if is_turned else Area(0, 0, width, height)

@@ -118,6 +118,7 @@ class Template(_Table, frozen=True):
     extends: str | None = None
     larger: FileName | None = None
     page: tuple[Side, Side] | None = None
+    background: FileName | None = None
     landscape: bool = False
     mirror: bool = False
     grid: Grid | None = None
@@ -182,7 +183,7 @@ def larger_template(template: Template, path: Path) -> StrPath | None:
 
 
 def _newer_key(template: Template) -> str | None:
-    values = {key: getattr(template, key) or None for key in ("extends", "larger", "page", "column")}
+    values = {key: getattr(template, key) or None for key in ("extends", "larger", "page", "background", "column")}
     values |= {f"seal.{key}": getattr(template.seal, key, None) for key in ("photo", "rosette")}
     values["grid.outline"] = getattr(template.grid, "outline", None)
     return next((key for key, value in values.items() if value is not None), None)

@@ -8,6 +8,7 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
+import pikepdf
 from reportlab.pdfbase import pdfmetrics, ttfonts
 from reportlab.pdfgen.canvas import Canvas
 
@@ -15,6 +16,7 @@ from printsafe.typesetting.bidi import starts_right
 from printsafe.typesetting.breaks import wrap
 from printsafe.typesetting.fonts import BUNDLED, fonts_in
 from printsafe.typesetting.pdf_text import Typecase
+from printsafe.typesetting.pictures import Artwork
 from printsafe.typesetting.shaping import Style, is_plain, shape
 
 LEADING = 1.3  # line to line, in type sizes
@@ -28,12 +30,20 @@ REPORTLAB = threading.Lock()
 
 
 class Page(Canvas):
-    """A canvas that can also draw shaped text. Its `typecase` must be embedded in the finished PDF."""
+    """A canvas that can also draw shaped text and other PDFs. It must `embed` those in the finished PDF."""
 
     def __init__(self, *args: object, **options: object) -> None:
         # With no font named, the file would name Helvetica without embedding it. A small one loads quickly.
         super().__init__(*args, invariant=True, initialFontName=_register(BUNDLED["inter"]), **options)
         self.typecase = Typecase()
+        self.artworks: dict[Artwork, str] = {}
+
+    def embed(self, pdf: pikepdf.Pdf) -> None:
+        self.typecase.embed(pdf, pdf.pages)
+        for artwork, name in self.artworks.items():
+            form = artwork.as_form(pdf)
+            for page in pdf.pages:
+                page.add_resource(form, pikepdf.Name.XObject, pikepdf.Name(name))
 
 
 class Face(NamedTuple):
@@ -70,12 +80,12 @@ def _register(file: Path) -> str | None:
     return name
 
 
-def face_for(text: str, *files: Path) -> Face:
+def face_for(text: str, *files: Path, letter_forms: str = "") -> Face:
     """`text` unkerned, in the first font file that has all of it; or else shaped, in as many fonts as it takes."""
     fonts = tuple(font for file in files for font in fonts_in(file))
     whole = next((font for font in fonts if font.has(text)), None)
-    if whole is None:
-        return Face(Style(fonts))
+    if whole is None or (letter_forms and len(fonts_in(whole.file)) > 1):  # a collection has each country's forms
+        return Face(Style(fonts, language=letter_forms))
     is_simple = is_plain(text) and not any(ord(c) > 0xFFFF or unicodedata.category(c) in ("Mn", "Cf") for c in text)
     return Face(Style((whole, *fonts)), _register(whole.file) if is_simple and not whole.number else None)
 

@@ -51,8 +51,8 @@ def test_a_list_of_names_is_enough_for_compact_seals(office):
 def test_a_rosette_in_place_of_a_photo_is_no_surprise(office):
     office.people(["Ann,photos/a.png", "Bo,"], "Name,Photo", "")
     assert "line 3: no photo" in office.issue(dry_run=True).warnings[0]
-    office.people(["Ann,photos/a.png"], "Name,Foto", "")
-    assert "--column photo=Foto" in office.issue(dry_run=True).warnings[0]
+    office.people(["Ann,photos/a.png"], "Name,Mugshot", "")
+    assert "--column photo=Mugshot" in office.issue(dry_run=True).warnings[0]
 
 
 def test_the_logo_and_the_address_are_kept_for_reprints_and_replacements(office, tmp_path):

@@ -7,7 +7,7 @@ import pypdfium2
 import pytest
 
 from printsafe.errors import InputError
-from printsafe.typesetting.card import HouseStyle
+from printsafe.typesetting.house_style import HouseStyle
 from printsafe.typesetting.paper import to_dots, to_mm
 from printsafe.typesetting.sheet import open_sheet
 from tests.documents import PHOTO, RENDERERS, find, page_text, random_imprint, render

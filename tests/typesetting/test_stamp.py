@@ -7,7 +7,7 @@ import pytest
 from reportlab.pdfgen.canvas import Canvas
 
 from printsafe.errors import InputError
-from printsafe.typesetting.card import HouseStyle
+from printsafe.typesetting.house_style import HouseStyle
 from printsafe.typesetting.paper import to_dots
 from printsafe.typesetting.stamp import open_stamp
 from tests.documents import RENDERERS, find, page_text, random_imprint, render

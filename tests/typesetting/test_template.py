@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from printsafe.errors import InputError
-from printsafe.typesetting.card import HouseStyle
+from printsafe.typesetting.house_style import HouseStyle
 from printsafe.typesetting.sheet import open_sheet
 from tests.documents import FROZEN, find, mutations, page_text, random_imprint, render
 

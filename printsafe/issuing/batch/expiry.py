@@ -5,10 +5,14 @@ from dataclasses import dataclass
 from datetime import date
 
 from printsafe.errors import InputError
-from printsafe.files.tables.dates import Order, readings
+from printsafe.files.tables.dates import Order
 from printsafe.files.tables.spreadsheets import Spreadsheet, field_name
+from printsafe.languages.dates import days_meant
 
-_LIKELY_HEADING = re.compile(r"expir|valid (until|till|to|through|thru)\b|renew(al)? (by|date|due)|gültig bis")
+_LIKELY_HEADING = re.compile(
+    r"expir|valid (until|till|to|through|thru)\b|renew(al)? (by|date|due)|gültig bis|ablauf|vencimiento|caducidad"
+    r"|válido (hasta|até)|validade|valable jusqu|انتهاء|صالح حتى|समाप्ति|वैधता|有效期|到期"
+)
 _NEVER = ("", "-", "never", "none", "n/a", "no expiry")
 
 
@@ -26,7 +30,7 @@ class Expiry:
         text = values[self.column]
         if text.lower() in _NEVER:
             return None
-        days = readings(text)
+        days = days_meant(text)
         if len(set(days.values())) > 1 and len(self.orders) == 1:
             return days[min(self.orders)]
         return _only_day(text, "its column mixes both orders" if self.orders else "no date in its column says which")
@@ -37,9 +41,9 @@ def plan_expiry(table: Spreadsheet, expires: str | None) -> Expiry:
         return Expiry()
     column = field_name(expires)
     if column in table.headings:
-        days = (readings(row.values[column]) for row in table.rows())
+        days = (days_meant(row.values[column]) for row in table.rows())
         return Expiry(None, column, frozenset(o for found in days if len(found) == 1 for o in found if o != "plain"))
-    if not readings(expires):
+    if not days_meant(expires):
         listed = ", ".join(table.headings.values())[:200]
         raise InputError(f"--expires {expires}: not a date such as 2031-03-14, nor one of the columns: {listed}")
     return Expiry(_only_day(expires, "--expires does not guess"))
@@ -55,7 +59,7 @@ def expiry_hints(table: Spreadsheet, expiry: Expiry) -> list[str]:
 
 
 def _only_day(text: str, doubt: str) -> date:
-    days = sorted(set(readings(text).values()))
+    days = sorted(set(days_meant(text).values()))
     if not days:
         raise InputError(f"the expiry {str(text)!r} is not a date; write it as year-month-day, such as 2031-03-14")
     if len(days) > 1:

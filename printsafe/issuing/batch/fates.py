@@ -84,7 +84,7 @@ class Fates:
         return traits
 
     def _has_its_seal(self, row: Row) -> Decision | None:
-        traits: list[Hashable] = [("said", row.keys.said, row.keys.pictures)]
+        traits: list[Hashable] = [("said", keys.said, keys.pictures) for keys in row.every_keys]
         traits += [row.released.key(), digest(row.released.fields.items())] * row.released.is_current
         seal = next((seal for seal in _sharing(self._standing, traits, row) if self._serves(seal, row)), None)
         if seal is None:
@@ -110,7 +110,7 @@ class Fates:
 
     def _is_revoked(self, row: Row) -> Decision | None:
         keys = row.keys
-        traits = [("source", keys.source, keys.pictures), ("said", keys.said, keys.pictures), row.released.key()]
+        traits = [*(trait for one in row.every_keys for trait in _exact_traits(one)), row.released.key()]
         seals = [seal for seal in _sharing(self._revoked, traits, row) if self._holds_back(seal, row, keys.pictures)]
         self._accounted.update(seal.id for seal in seals)
         return _held(row, seals)
@@ -181,12 +181,16 @@ class Fates:
 
 
 def _traits(keys: RowKeys) -> list[Hashable]:
-    loose = [("source", keys.source), ("said", keys.said)]
-    return [*loose, *((*trait, keys.pictures) for trait in loose), *filter(None, [keys.key])]
+    return [("source", keys.source), ("said", keys.said), *_exact_traits(keys), *filter(None, [keys.key])]
+
+
+def _exact_traits(keys: RowKeys) -> list[Hashable]:
+    return [("source", keys.source, keys.pictures), ("said", keys.said, keys.pictures)]
 
 
 def _row_traits(row: Row) -> list[Hashable]:
-    return [*_traits(row.keys), digest(row.released.fields.items()), row.released.key()]
+    traits = (trait for keys in row.every_keys for trait in _traits(keys))
+    return [*traits, digest(row.released.fields.items()), row.released.key()]
 
 
 def _sharing(index: dict[Hashable, dict[str, Earlier]], traits: Iterable[Hashable], row: Row) -> Iterator[Earlier]:

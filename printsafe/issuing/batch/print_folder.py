@@ -14,6 +14,7 @@ from printsafe.records.origin import Drawing
 
 WITHDRAWN = "withdrawn"
 SAMPLE = "sample-not-valid.pdf"
+CONTACT_SHEET = "contact-sheet.pdf"
 
 
 class PrintFolder:
@@ -70,8 +71,8 @@ class PrintFolder:
             )
 
     def tidy(self) -> None:
-        """Remove a dry run's sample, and the drafts that outlasted this whole run, which a killed one left."""
-        for path in (*self._litter, self.path / SAMPLE):
+        """Remove a dry run's files, and the drafts that outlasted this whole run, which a killed one left."""
+        for path in (*self._litter, self.path / SAMPLE, self.path / CONTACT_SHEET):
             with suppress(OSError):
                 path.unlink()
 

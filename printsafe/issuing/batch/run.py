@@ -1,7 +1,7 @@
 """Runs a batch: check every row, record each document's seals, and only then write its PDF."""
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,15 +12,17 @@ from printsafe.errors import InputError
 from printsafe.files.atomic import write_bytes
 from printsafe.frame.layout import Layout
 from printsafe.issuing.batch.combine import combine
+from printsafe.issuing.batch.contact_sheet import Contact, contact_sheet, thumbnail
 from printsafe.issuing.batch.fates import Decision, Fates
-from printsafe.issuing.batch.print_folder import SAMPLE, PrintFolder
-from printsafe.issuing.batch.rows import Row
-from printsafe.issuing.batch.tasks import Document, Workshop
-from printsafe.issuing.drawings import Files, describe
+from printsafe.issuing.batch.outcome import first_few
+from printsafe.issuing.batch.print_folder import CONTACT_SHEET, SAMPLE, PrintFolder
+from printsafe.issuing.batch.rows import Row, title
+from printsafe.issuing.batch.tasks import Document, Finding, Redrawing, Workshop
+from printsafe.issuing.drawings import Files, describe, issued_cover
+from printsafe.issuing.photos.framing import Framing
 from printsafe.progress import Progress
 from printsafe.records.history import History
 from printsafe.records.origin import Drawing, Embedding, Origin, stored_name
-from printsafe.typesetting.sheet import Sheet
 from printsafe.workers import chunks, run_in_order
 
 _ROWS_A_CHECK = 4
@@ -44,6 +46,7 @@ class Batch:
         self._shared = describe(shop.design, shop.page, shop.recipe.house) if shop.design else None
         self._per_page = shop.design.seals_per_page if shop.design else 1
         self._own: set[str] = set()
+        self._findings: dict[int, Finding] = {}
 
     def decide(self, register: History | None) -> None:
         """Give each row its fate. A row that this run has issued keeps the one it had."""
@@ -61,7 +64,9 @@ class Batch:
         largest: Layout | None = None
         tasks = chunks((one.row for one in pending.values()), _ROWS_A_CHECK)
         findings = (finding for some in run_in_order(self.executor, self.workshop.check, tasks) for finding in some)
-        for done, (line, fault, layout, warnings) in enumerate(findings, 1):
+        for done, finding in enumerate(findings, 1):
+            line, fault, layout, warnings = finding[:4]
+            self._findings[line] = finding
             if layout is None:
                 pending[line].fate, pending[line].note = "refused", fault
             else:
@@ -75,14 +80,39 @@ class Batch:
             self.warnings.append(f"{example} (rows like it: {kinds[kind] - 1})" if kinds[kind] > 1 else example)
         if largest and self.workshop.design:
             self.warnings += self.workshop.design.warnings(largest, self.workshop.recipe.cell_dots)
+        doubted = defaultdict(list)
+        for one in pending.values():
+            if doubt := self._doubt(one.row):
+                doubted[doubt].append(f"line {one.row.line} ({title(one.row.fields)})")
+        self.warnings += [
+            f"{self.table}: look at the photo on {first_few(rows)}: {why}" for why, rows in doubted.items()
+        ]
 
     def sample(self, folder: Path) -> Path | None:
-        """Write the first page that the batch would, with seals that are recorded nowhere."""
-        rows = [one.row for one in self._pending] or [one.row for one in self.decisions if one.fate == "already-issued"]
+        """Write a page for the rows that are hardest to fit, with seals that are recorded nowhere."""
+        rows = sorted((one.row for one in self._pending), key=lambda row: -self._findings[row.line].fullness)
+        rows = rows or [one.row for one in self.decisions if one.fate == "already-issued"]
         if not rows:
             return None
-        write_bytes(folder / SAMPLE, self.executor.submit(self.workshop.make, rows[: self._per_page]).result().pdf)
+        page = self._framed(sorted(rows[: self._per_page], key=lambda row: row.line))
+        write_bytes(folder / SAMPLE, self.executor.submit(self.workshop.make, page).result().pdf, private=True)
         return folder / SAMPLE
+
+    def contact_sheet(self, register: History | None, folder: Path) -> Path | None:
+        """Write the picture of every row's seal: as it would be, or as it was issued."""
+        contacts = [
+            Contact(row.line, title(row.fields), self._findings[row.line].thumbnail, self._doubt(row))
+            for row in (one.row for one in self._pending)
+        ] + [
+            Contact(one.row.line, title(one.row.fields), thumbnail(issued_cover(register, one.seal)), is_issued=True)
+            for one in self.decisions
+            if one.fate == "already-issued" and one.seal and register
+        ]
+        if not contacts:
+            return None
+        sheet = contact_sheet(contacts, self.workshop.page.paper, self.workshop.recipe.house)
+        write_bytes(folder / CONTACT_SHEET, sheet, private=True)
+        return folder / CONTACT_SHEET
 
     def issue(self, register: History, folder: PrintFolder, progress: Progress | None) -> None:
         """Issue the rows that need a seal, and bring the folder up to date."""
@@ -116,10 +146,20 @@ class Batch:
         """The PDFs of the rows that have a valid seal, each with one of its rows."""
         return {one.seal.document: one.row for one in self.decisions if one.seal and not one.seal.revoked}
 
+    def _doubt(self, row: Row) -> str | None:
+        """Why a holder's own photo needs a look. One picture for all need not show a face."""
+        framing = self._findings[row.line].framing
+        return framing.doubt if framing and row.has_own_photo else None
+
+    def _framed(self, rows: Iterable[Row]) -> list[tuple[Row, Framing | None]]:
+        return [(row, found.framing if (found := self._findings.get(row.line)) else None) for row in rows]
+
     def _issue_pending(self, register: History, folder: PrintFolder, progress: Progress | None) -> bool:
         pages, is_complete = list(chunks(self._pending, self._per_page)), True
         done = len(self.decisions) - sum(map(len, pages))
-        documents = run_in_order(self.executor, self.workshop.make, ([one.row for one in page] for page in pages))
+        documents = run_in_order(
+            self.executor, self.workshop.make, (self._framed(one.row for one in page) for page in pages)
+        )
         for page, document in zip(pages, documents, strict=True):
             if not self._record(register, folder, page, document):
                 is_complete = False
@@ -133,6 +173,7 @@ class Batch:
     def _record(self, register: History, folder: PrintFolder, page: Sequence[Decision], document: Document) -> bool:
         """Record a document with all that it replaces, unless another run has overtaken this one."""
         drawing, files = self._drawing(page[0].row)
+        portrait, files = _with_portrait(document, files)
         with register.writing():
             newer = register.earlier(after=self._fates.last_number)
             if (
@@ -142,7 +183,7 @@ class Batch:
             ):
                 return False
             for one, record, cover in zip(page, document.records, document.covers, strict=True):
-                origin = Origin(drawing, self._embedding, stored_name(cover, ".png"), one.row.keys)
+                origin = Origin(drawing, self._embedding, stored_name(cover, ".png"), one.row.keys, portrait)
                 register.store(files | {origin.cover or "": cover})
                 register.set_origin(record.id, origin)
                 for old in one.outdated:
@@ -179,26 +220,32 @@ class Batch:
             if name not in looks or looks[name] not in (None, self._drawing(row)[0].look)
             if (ids := register.standing_on(name))
         }
-        tasks = ((name, list(map(register.record, ids)), documents[name].stamp) for name, ids in due.items())
+        tasks = (
+            Redrawing(name, list(map(register.record, ids)), documents[name].stamp, photo=documents[name].photo)
+            for name, ids in due.items()
+        )
         for name, document in zip(due, run_in_order(self.executor, self.workshop.redraw, tasks), strict=True):
             if isinstance(document, InputError):
                 if name in looks:
                     continue  # the old one stays, and is named below
                 raise InputError(f"{name} cannot be drawn again: {document}, or use `printsafe register reprint`")
             drawing, files = self._drawing(documents[name])
+            portrait, files = _with_portrait(document, files)
             with register.writing():
                 register.store(files)
                 for record in document.records:
                     if origin := register.seal(record.id).origin:
-                        register.set_origin(record.id, msgspec.structs.replace(origin, drawing=drawing))
+                        register.set_origin(
+                            record.id, msgspec.structs.replace(origin, drawing=drawing, portrait=portrait)
+                        )
                 folder.record(document, drawing.look)
             if name in looks:
                 folder.withdraw(folder.path / name, "it is drawn again, as its template or layout has changed")
             folder.write(document)
             self.written += 1
             looks.pop(name, None)
-        if isinstance(design := self.workshop.design, Sheet) and self._shared:
-            folder.warn_of_older(looks, documents, self._shared[0], design.path)
+        if (design := self.workshop.design) and design.kind and self._shared:
+            folder.warn_of_older(looks, documents, self._shared[0], Path(design.path))
 
     def _drawing(self, row: Row) -> tuple[Drawing, Files]:
         return self._shared or describe(None, replace(self.workshop.page, stamp=row.stamp), self.workshop.recipe.house)
@@ -207,3 +254,10 @@ class Batch:
     def _embedding(self) -> Embedding:
         recipe = self.workshop.recipe
         return Embedding(recipe.method, recipe.kernel, recipe.strength, recipe.target_cb_cdr, recipe.film is not None)
+
+
+def _with_portrait(document: Document, files: Files) -> tuple[str | None, Files]:
+    """The name under which a document's colour photo is stored, and the files with that among them."""
+    if document.portrait is None:
+        return None, files
+    return (name := stored_name(document.portrait, ".jpg")), files | {name: document.portrait}

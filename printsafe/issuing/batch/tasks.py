@@ -12,33 +12,54 @@ from typing import NamedTuple
 import numpy as np
 
 from printsafe.errors import InputError
+from printsafe.files.atomic import StrPath
 from printsafe.files.images import encode_png, load_picture
+from printsafe.files.memory import InputFile, MemoryFile
 from printsafe.files.versioned import read_error
 from printsafe.frame.layout import Layout, with_signed_ring
+from printsafe.issuing.batch.contact_sheet import thumbnail
 from printsafe.issuing.batch.rows import Row, title
 from printsafe.issuing.drawings import PageOptions
+from printsafe.issuing.photos.framing import Framing, study
+from printsafe.issuing.photos.portrait import colour_portrait
 from printsafe.issuing.recipe import Recipe
 from printsafe.issuing.seal.composing import Subject, compose
 from printsafe.issuing.seal.grain import require_grain
 from printsafe.issuing.seal.sealing import Pictures, imprint, make_seal, new_secret
-from printsafe.issuing.seal.signature import fields_to_sign, signed, unsigned_warnings
+from printsafe.issuing.seal.signature import fields_to_sign, message_bytes, signed, unsigned_warnings
+from printsafe.languages.dates import written_out
 from printsafe.records.document_record import DocumentRecord, of_pdf
 from printsafe.records.holder import SALUTATIONS, holder_name, name_parts
 from printsafe.records.issued import Issued
 from printsafe.records.register_record import Record, pack, unpack
 from printsafe.typesetting.design import Design, fits
-from printsafe.typesetting.sheet import Sheet
 
 _NAME_CHARACTERS = 40
 
 
 class Finding(NamedTuple):
-    """What checking a row found: a fault, or else its layout and any warnings by their kind."""
+    """What checking a row found: a fault, or else its layout and any warnings by their kind.
+
+    Only a dry run asks how full the page is, and for a thumbnail.
+    """
 
     line: int
     fault: str | None
     layout: Layout | None
     warnings: dict[str, str]
+    framing: Framing | None = None
+    fullness: float = 0.0
+    thumbnail: bytes = b""
+
+
+class Redrawing(NamedTuple):
+    """A PDF to draw for seals that are in the register. A {photo} takes the stored `portrait`, or else `photo`."""
+
+    name: str
+    records: Sequence[Record]
+    own_pdf: StrPath | None = None
+    portrait: bytes | None = None
+    photo: InputFile | None = None
 
 
 class Document(NamedTuple):
@@ -49,6 +70,7 @@ class Document(NamedTuple):
     records: list[Record]
     covers: list[bytes]
     pages: dict[str, DocumentRecord]
+    portrait: bytes | None = None  # the colour photo that it prints
 
 
 @dataclass(frozen=True)
@@ -59,8 +81,9 @@ class Workshop:
     page: PageOptions
     design: Design | None
     headings: Mapping[str, str]
+    is_dry_run: bool = False
 
-    def design_for(self, own_pdf: str | None) -> Design:
+    def design_for(self, own_pdf: StrPath | None) -> Design:
         return self.design or replace(self.page, stamp=own_pdf).open(self.recipe)
 
     def check(self, rows: Sequence[Row]) -> list[Finding]:
@@ -73,50 +96,65 @@ class Workshop:
                 findings.append(Finding(row.line, str(error), None, {}))
         return findings
 
-    def make(self, rows: Sequence[Row]) -> Document:
-        """One PDF with a new seal for each row."""
-        design, made = self.design_for(rows[0].stamp), []
-        for row in rows:
-            secret = new_secret()
-            pictures, layout, _ = compose(_subject(row), self.recipe, [design], secret)
+    def make(self, rows: Sequence[tuple[Row, Framing | None]]) -> Document:
+        """One PDF with a new seal for each row, which comes with what its check found in its photo."""
+        design, made = self.design_for(rows[0][0].stamp), []
+        for row, framing in rows:
+            secret, recipe = new_secret(), self._recipe_for(design, row)
+            pictures, layout, _ = compose(_subject(row, framing), recipe, [design], secret)
             seal, _ = make_seal(pictures, layout, self.recipe, secret, row.fields)
             seal = replace(seal, headings=dict(self.headings), expires=row.expires)
             made.append((self._signed(seal, design), pictures.cover1))
-        return _new_document(design, made)
+        return self._new_document(design, made, self._portrait(design, row.photo, framing))
 
-    def remake(self, olds: Sequence[tuple[Issued, np.ndarray]]) -> Document:
+    def remake(self, olds: Sequence[tuple[Issued, np.ndarray]], portrait: bytes | None) -> Document:
         """One PDF with a new seal in place of each old one, which comes with its cover."""
         design, made = self.design_for(None), []
         for old, cover in olds:
-            layout = with_signed_ring(old.layout) if self.recipe.key else old.layout
+            layout = old.layout
+            if self.recipe.key:
+                needed = message_bytes(design, self._printed(old.fields, design), old.headings, old.expires)
+                layout = with_signed_ring(layout, needed)
             if not fits(layout, old.cell_dots, design.room):
                 raise InputError(f"seal {old.id}: a signed one would not fit {design.name}; drop --sign")
             seal, _ = make_seal(Pictures(cover, None, old.mark), layout, self.recipe, new_secret(), old.fields)
             made.append((self._signed(replace(seal, headings=old.headings, expires=old.expires), design), cover))
-        return _new_document(design, made)
+        return self._new_document(design, made, portrait)
 
-    def redraw(self, task: tuple[str, Sequence[Record], str | None]) -> Document | InputError:
-        """The PDF of this name for seals that are in the register, on any PDF of their own; or why it cannot be."""
-        name, records, own_pdf = task
+    def redraw(self, task: Redrawing) -> Document | InputError:
+        """The PDF, or why it cannot be drawn."""
         try:
-            pdf, pages = _draw(self.design_for(own_pdf), [unpack(record) for record in records])
+            design = self.design_for(task.own_pdf)
+            portrait = task.portrait or self._portrait(design, task.photo)
+            pdf, pages = self._draw(design, [unpack(record) for record in task.records], portrait)
         except InputError as error:
             return error
-        return Document(name, pdf, list(records), [], pages)
+        return Document(task.name, pdf, list(task.records), [], pages, portrait)
+
+    def _portrait(self, design: Design, photo: InputFile | None, framing: Framing | None = None) -> bytes | None:
+        if photo is None or design.portrait_dots is None:
+            return None
+        return colour_portrait(photo, design.portrait_dots, self.recipe.printer_dpi, framing)
+
+    def _recipe_for(self, design: Design, row: Row) -> Recipe:
+        if self.recipe.key is None:
+            return self.recipe
+        needed = message_bytes(design, self._printed(row.fields, design), self.headings, row.expires)
+        return replace(self.recipe, message_bytes=needed)
 
     def _signed(self, seal: Issued, design: Design) -> Issued:
         if self.recipe.key is None:
             return seal
-        page, fields = design.for_seal(seal.layout, seal.cell_dots), _printed(seal.fields, design)
+        page, fields = design.for_seal(seal.layout, seal.cell_dots), self._printed(seal.fields, design)
         return signed(seal, self.recipe.key, fields_to_sign(page, fields, seal.headings, seal.expires, seal.layout))
 
     def _check(self, row: Row) -> Finding:
         from printsafe.halftone.embed import dither  # only a worker needs numba
 
         design, subject, secret = self.design_for(row.stamp), _subject(row), new_secret()
-        is_rough = self.recipe.target_cb_cdr is None
-        pictures, layout, warnings = compose(subject, self.recipe, [design], secret, rough=is_rough)
-        page, fields = design.for_seal(layout, self.recipe.cell_dots), _printed(row.fields, design)
+        is_rough, recipe = self.recipe.target_cb_cdr is None, self._recipe_for(design, row)
+        pictures, layout, warnings = compose(subject, recipe, [design], secret, rough=is_rough)
+        page, fields = design.for_seal(layout, self.recipe.cell_dots), self._printed(row.fields, design)
         if self.recipe.key:
             printed = fields_to_sign(page, fields, self.headings, row.expires, layout)
             warnings.update((warning, warning) for warning in unsigned_warnings(fields, printed, self.headings))
@@ -126,51 +164,62 @@ class Workshop:
         if not is_rough:  # only embedding shows whether the target is in reach
             make_seal(pictures, layout, self.recipe, secret, {})
         if row.stamp:
-            warnings.update((warning, warning) for warning in design.warnings(layout, self.recipe.cell_dots))
-        return Finding(row.line, None, layout, warnings)
+            found = design.warnings(layout, self.recipe.cell_dots)
+            warnings.update((warning.rpartition(": ")[2], warning) for warning in found)
+        preview = (page.fullness(fields), thumbnail(pictures.cover1)) if self.is_dry_run else (0.0, b"")
+        return Finding(row.line, None, layout, warnings, subject.framing, *preview)
+
+    def _new_document(
+        self, design: Design, made: Sequence[tuple[Issued, np.ndarray]], portrait: bytes | None
+    ) -> Document:
+        seals = [seal for seal, _ in made]
+        pdf, pages = self._draw(design, seals, portrait)
+        name = document_name(seals[0].fields if design.seals_per_page == 1 else {"name": "sheet"}, seals[0].id)
+        return Document(name, pdf, list(map(pack, seals)), [encode_png(cover) for _, cover in made], pages, portrait)
+
+    def _draw(
+        self, design: Design, seals: Sequence[Issued], portrait: bytes | None
+    ) -> tuple[bytes, dict[str, DocumentRecord]]:
+        """The PDF, and the records to keep with it. Every document is drawn here, be it new or drawn again."""
+        imprints = [
+            replace(imprint(seal, 1), fields=self._printed(seal.fields, design), portrait=portrait) for seal in seals
+        ]
+        pdf = design.render(imprints)
+        return pdf, {seal.id: record for seal, record in zip(seals, of_pdf(pdf, design.places(imprints)), strict=True)}
+
+    def _printed(self, fields: dict[str, str], design: Design) -> dict[str, str]:
+        """The fields, with the holder's name once and only once, and with dates in the page's language."""
+        named = design.named
+        if "name" in named and "name" not in fields and (name := holder_name(fields)):  # version 1 did not join names
+            fields = {"name": name, **fields}
+            if named.get("title") and SALUTATIONS.fullmatch(fields.get("title", "").lower()):
+                del fields["title"]
+        parts, language = name_parts(fields), self.recipe.house.language
+        spare = {"name"} if "name" not in named and parts & named.keys() else parts
+        return {
+            name: written_out(text, language) for name, text in fields.items() if name in named or name not in spare
+        }
 
 
-def _subject(row: Row) -> Subject:
-    photo = None if row.photo is None else _picture(row.photo)
-    return Subject(row.photo or "the rosette", photo, _picture(row.mark) if row.mark_is_image else row.mark)
+def _subject(row: Row, framing: Framing | None = None) -> Subject:
+    mark = _picture(row.mark) if row.mark_is_image else str(row.mark)
+    if row.photo is None:
+        return Subject("the rosette", None, mark)
+    return Subject(str(row.photo), photo := _picture(row.photo), mark, framing=framing or study(photo))
 
 
-def _new_document(design: Design, made: Sequence[tuple[Issued, np.ndarray]]) -> Document:
-    seals = [seal for seal, _ in made]
-    pdf, pages = _draw(design, seals)
-    name = document_name(seals[0].fields if design.seals_per_page == 1 else {"name": "sheet"}, seals[0].id)
-    return Document(name, pdf, list(map(pack, seals)), [encode_png(cover) for _, cover in made], pages)
-
-
-def _draw(design: Design, seals: Sequence[Issued]) -> tuple[bytes, dict[str, DocumentRecord]]:
-    """The PDF, and the records to keep with it. Every document is drawn here, be it new or drawn again."""
-    imprints = [replace(imprint(seal, 1), fields=_printed(seal.fields, design)) for seal in seals]
-    pdf = design.render(imprints)
-    return pdf, {seal.id: record for seal, record in zip(seals, of_pdf(pdf, design.places(imprints)), strict=True)}
-
-
-def _printed(fields: dict[str, str], design: Design) -> dict[str, str]:
-    """The fields, with the holder's name once and only once."""
-    named = dict(design.template.placeholders) if isinstance(design, Sheet) else {}
-    if "name" in named and "name" not in fields and (name := holder_name(fields)):  # version 1 did not join names
-        fields = {"name": name, **fields}
-        if named.get("title") and SALUTATIONS.fullmatch(fields.get("title", "").lower()):
-            del fields["title"]
-    parts = name_parts(fields)
-    spare = {"name"} if "name" not in named and parts & named.keys() else parts
-    return {name: value for name, value in fields.items() if name in named or name not in spare}
-
-
-def _picture(path: str) -> np.ndarray:
+def _picture(path: InputFile) -> np.ndarray:
+    if isinstance(path, MemoryFile):
+        return load_picture(path)
     try:
         status = Path(path).stat()
     except OSError as error:
         raise read_error(path, error) from error
-    return _remembered(path, (status.st_mtime_ns, status.st_ctime_ns, status.st_size))
+    return _remembered(Path(path), (status.st_mtime_ns, status.st_ctime_ns, status.st_size))
 
 
 @lru_cache(maxsize=2)
-def _remembered(path: str, version: object) -> np.ndarray:
+def _remembered(path: Path, version: object) -> np.ndarray:
     """Often every row has the same picture."""
     return load_picture(path)
 

@@ -12,11 +12,12 @@ from printsafe.channel.tone import compensate
 from printsafe.errors import InputError
 from printsafe.frame.layout import Layout
 from printsafe.halftone.expectation import faint_part, mark_shows, needed_squeeze, squeeze_tones
+from printsafe.issuing.photos.framing import Framing, framed, study
 from printsafe.issuing.recipe import Recipe
 from printsafe.issuing.seal.covers import fit_cover
 from printsafe.issuing.seal.legibility import place_mark, tint_for
 from printsafe.issuing.seal.marks import LEGIBLE_EM_CELLS, picture_mark, plan_lettering, text_mark
-from printsafe.issuing.seal.rosette import draw_rosette, is_flat_art
+from printsafe.issuing.seal.rosette import draw_rosette
 from printsafe.issuing.seal.sealing import Pictures
 from printsafe.issuing.seal.sizing import plan_size
 from printsafe.records.job import seal_id
@@ -29,12 +30,16 @@ _SMALLER_MARKS = ((0.66, 1.0), (0.42, 1.0), (0.7, 0.72), (0.45, 0.6))  # of the 
 
 
 class Subject(NamedTuple):
-    """A seal's photo, or None for a rosette, and its mark as text or a picture. `name` stands for it in messages."""
+    """A seal's photo, or None for a rosette, and its mark as text or a picture. `name` stands for it in messages.
+
+    `framing` saves studying the photo again.
+    """
 
     name: str
     photo: np.ndarray | None
     mark: str | np.ndarray
     photo2: np.ndarray | None = None
+    framing: Framing | None = None
 
 
 class Composition(NamedTuple):
@@ -55,10 +60,16 @@ def compose(
     photo, logo = subject.photo, None
     if photo is None:
         logo = _grey(recipe.house.open_logo())
-    elif recipe.compact and is_flat_art(photo):  # it has no tones of its own to carry a mark
-        photo, logo = None, photo
-    elif recipe.compact and (photo.max() < 16 or photo.min() > 240):
-        raise InputError(f"{subject.name}: the picture is blank, with too little information; give another, or none")
+    elif recipe.compact:
+        if photo.max() < 16 or photo.min() > 240:
+            raise InputError(
+                f"{subject.name}: the picture is blank, with too little information; give another, or none"
+            )
+        framing = subject.framing or study(photo)
+        if framing.is_logo:  # it has no tones of its own to carry a mark
+            photo, logo = None, photo
+        elif subject.photo2 is None:  # two photos must stay in step
+            photo = framed(photo, framing, *_wanted_shape(photo, recipe, designs[0]))
     layout = plan_size(None if photo is None else photo.shape, recipe, designs, subject.name)
     shape = layout.height, layout.width
     warnings: dict[str, str] = {}
@@ -85,6 +96,17 @@ def compose(
         faint = f"{faint_part(cover1, cover2, mark):.0%} of which will be faint"
         warnings["tones"] = f"{subject.name}: too dark or too light to show the mark, {faint}; use --squeeze"
     return Composition(Pictures(cover1, cover2, mark), layout, warnings)
+
+
+def _wanted_shape(photo: np.ndarray, recipe: Recipe, design: Design) -> tuple[float, int]:
+    """The seal's height over its width, and pixels enough along its longer side to scale well."""
+    if recipe.film:
+        rows, columns = recipe.film.share.shape
+    elif design.window and recipe.cells is None:
+        columns, rows = (side / recipe.cell_mm for side in design.window.photo)
+    else:
+        return photo.shape[0] / photo.shape[1], max(photo.shape)
+    return rows / columns, round(2 * max(rows, columns))
 
 
 def _cover(photo: np.ndarray, shape: tuple[int, int], recipe: Recipe) -> np.ndarray:

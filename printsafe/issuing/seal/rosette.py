@@ -78,19 +78,6 @@ def draw_rosette(seal_id: str, shape: tuple[int, int], logo: np.ndarray | None =
     return resize(picture, shape)
 
 
-def is_flat_art(picture: np.ndarray) -> bool:
-    """Whether a picture is a logo or the like: a few flat tones, with next to nothing between them."""
-    counts, flat, tones = np.bincount(picture.ravel(), minlength=256), 0, []
-    for _ in range(4):
-        nearby = np.convolve(counts, np.ones(7, int), "same")
-        tone = int(nearby.argmax())
-        if nearby[tone] > 0.005 * picture.size:
-            flat += nearby[tone]
-            tones.append(tone)
-        counts[max(0, tone - 3) : tone + 4] = 0
-    return bool(tones) and flat > 0.9 * picture.size and max(tones) - min(tones) > 60
-
-
 def _is_long(logo: np.ndarray) -> bool:
     return logo.shape[1] > _LONGEST_ROUND_LOGO * logo.shape[0]
 

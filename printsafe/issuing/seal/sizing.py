@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath
@@ -12,6 +13,7 @@ from printsafe.issuing.recipe import Recipe
 from printsafe.limits import MAX_CELLS, MAX_PIXELS
 from printsafe.typesetting.design import Design, Window, fits, footprint
 from printsafe.typesetting.paper import PAPERS, to_mm
+from printsafe.typesetting.pictures import is_pdf
 from printsafe.typesetting.sheet import open_sheet
 
 USUAL_CELLS = 512
@@ -34,6 +36,10 @@ def choose_design(
     if stamp is None:
         if page is not None or at is not None:
             raise InputError("--page and --at place a seal on your own PDF; name it with --stamp")
+        if template is not None and is_pdf(Path(template)):
+            from printsafe.typesetting.pdf_design.reading import open_design
+
+            return open_design(Path(template), recipe.printer_dpi, recipe.house)
         return open_sheet(usual_template if template is None else template, paper, recipe.printer_dpi, recipe.house)
     if template is not None:
         raise InputError("--template and --stamp were both given; give one of them")
@@ -95,7 +101,7 @@ def _shape(width: int, aspect: float) -> tuple[int, int]:
 def _layout(shape: tuple[int, ...], recipe: Recipe) -> Layout:
     thin = recipe.compact and max(shape) * recipe.cell_mm <= _COMPACT_MM
     layout = plan_header("", 1, shape, recipe.cell_mm, patch=recipe.copy_check, thin=thin).layout
-    return with_signed_ring(layout) if recipe.key else layout
+    return with_signed_ring(layout, recipe.message_bytes) if recipe.key else layout
 
 
 def _too_small(designs: Sequence[Design], layout: Layout, recipe: Recipe) -> Design | None:

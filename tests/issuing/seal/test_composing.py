@@ -8,9 +8,11 @@ import printsafe
 from printsafe.errors import InputError
 from printsafe.files.images import load_picture
 from printsafe.halftone.scores import decode
+from printsafe.issuing.photos.framing import study
 from printsafe.issuing.recipe import plan_recipe
 from printsafe.issuing.seal.composing import Subject, compose
-from printsafe.issuing.seal.rosette import draw_rosette, is_flat_art
+from printsafe.issuing.seal.legibility import tint_for
+from printsafe.issuing.seal.rosette import draw_rosette
 from printsafe.issuing.seal.sealing import make_seal, new_secret
 from printsafe.records.job import load_job
 from printsafe.typesetting.sheet import open_sheet
@@ -70,7 +72,7 @@ def test_every_letter_of_the_mark_shows_on_any_cover(photo):
 
 def test_tones_that_carry_the_mark_are_not_tinted_and_a_tint_does_not_trace_the_letters():
     ramp = np.tile(np.linspace(90, 150, 142).astype(np.uint8), (181, 1))
-    assert np.array_equal(composed(ramp, "OK")[0].cover1, composed(ramp, "Christopher Montgomery")[0].cover1)
+    assert np.array_equal(tint_for(ramp, composed(ramp, "Christopher Montgomery")[0].mark), ramp)
     pictures = composed(ON_WHITE, "Christopher Montgomery")[0]
     background = cv2.erode((cv2.resize(ON_WHITE, (142, 181)) == 255).astype(np.uint8), np.ones((13, 13), np.uint8)) > 0
     assert (pictures.mark[background] == 0).any() and np.ptp(pictures.cover1[background]) == 0
@@ -102,13 +104,8 @@ def test_a_rosette_follows_its_id_and_holds_the_logo():
 
 def test_a_logo_is_told_from_a_photo():
     blurred = cv2.GaussianBlur(LOGO, (0, 0), 1)
-    assert [is_flat_art(picture) for picture in (LOGO, blurred, FACE, ON_WHITE, FACE // 5)] == [
-        True,
-        True,
-        False,
-        False,
-        False,
-    ]
+    assert all(study(picture).is_logo for picture in (LOGO, blurred))
+    assert not any(study(picture).is_logo for picture in (FACE, ON_WHITE, FACE // 5))
     with pytest.raises(InputError, match=r"photo\.png: the picture is blank"):
         composed(np.full((50, 50), 255, np.uint8))
 

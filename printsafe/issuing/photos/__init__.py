@@ -1,0 +1,1 @@
+"""Holders' photos, as phones take them."""
