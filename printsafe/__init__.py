@@ -15,6 +15,7 @@ _EXPORTS = {
     "api.demo": ["Demo", "demo"],
     "api.devices": ["Devices", "Printed", "Printer", "Scanned", "Scanner", "list_devices", "print_pdf", "scan"],
     "api.enrol": ["Enrolled", "enrol"],
+    "api.grade": ["grade"],
     "api.issue": ["IssuedBatch", "issue"],
     "api.keys": ["KeyPair", "keygen"],
     "api.publish": ["Published", "publish"],
@@ -33,6 +34,7 @@ _EXPORTS = {
     "characterise.outcomes": ["BreakingPoint"],
     "devices.faults": ["ScanError"],
     "errors": ["DeviceError", "InputError", "PrintsafeError", "UnreadableError"],
+    "grading.seal_grade": ["SealGrade"],
     "halftone.embed": ["Pair", "dither", "embed"],
     "halftone.expectation": ["expected_contrast", "expected_picture"],
     "halftone.quality": ["eye_psnr", "leak", "nt_psnr", "psnr", "sse"],
@@ -49,6 +51,7 @@ if TYPE_CHECKING:
     from printsafe.api.demo import Demo, demo
     from printsafe.api.devices import Devices, Printed, Printer, Scanned, Scanner, list_devices, print_pdf, scan
     from printsafe.api.enrol import Enrolled, enrol
+    from printsafe.api.grade import grade
     from printsafe.api.issue import IssuedBatch, issue
     from printsafe.api.keys import KeyPair, keygen
     from printsafe.api.publish import Published, publish
@@ -63,6 +66,7 @@ if TYPE_CHECKING:
     from printsafe.characterise.outcomes import BreakingPoint
     from printsafe.devices.faults import ScanError
     from printsafe.errors import DeviceError, InputError, PrintsafeError, UnreadableError
+    from printsafe.grading.seal_grade import SealGrade
     from printsafe.halftone.embed import Pair, dither, embed
     from printsafe.halftone.expectation import expected_contrast, expected_picture
     from printsafe.halftone.quality import eye_psnr, leak, nt_psnr, psnr, sse

@@ -19,8 +19,8 @@ _YOUNG_OBJECTS = 400_000  # between collections; the libraries make about half a
 # In the order of the help: the everyday commands first.
 # Each module has `add_commands(commands)`, and imports what it runs only when it runs.
 _MODULES = (
-    "demo", "issue", "verify", "serve", "register", "keygen", "devices", "create", "read", "calibrate", "simulate",
-    "stress",
+    "demo", "issue", "verify", "serve", "register", "keygen", "devices", "create", "read", "grade", "calibrate",
+    "simulate", "stress",
 )  # fmt: skip
 
 

@@ -15,6 +15,7 @@ from printsafe.reader.module_fit import Fit
 from printsafe.reader.pyramid import build_pyramid, scale, unit_length
 
 _TRACKING_PIXELS = 4.0  # a module has from this to twice this in the level that the band is followed in
+_LEAST_TRACKING_PIXELS = 2.4  # fewer no longer show the header's bits
 _SEARCHED_PIXELS = 2.8  # at this many pixels a module, a level shows every seal of that size
 _LEAST_MODULE_MM = 0.254
 _BENT_MODULES = 10  # how far a bent page may put a corner outside the outline that the rest gives
@@ -118,10 +119,20 @@ def _without(frames: list[Frame], image: np.ndarray, reduction: int) -> np.ndarr
 
 def _examine(levels: list[np.ndarray], ring: np.ndarray) -> Frame | Glimpse | None:
     level = int(np.clip(np.log2(unit_length(ring) / _TRACKING_PIXELS), 0, len(levels) - 1))
-    image = levels[level]
-    finder = fit_finder(image, scale(0.5**level) @ ring)
-    if finder is None:
-        return None
+    glimpse = None
+    # The next level has half the noise, so it may show a frame that is lost in the grain of this one.
+    for tried in range(level, min(level + 2, len(levels))):
+        if tried > level and unit_length(ring) / 2**tried < _LEAST_TRACKING_PIXELS:
+            break
+        if (finder := fit_finder(levels[tried], scale(0.5**tried) @ ring)) is not None:
+            found = _follow(levels[tried], tried, finder, ring)
+            if not isinstance(found, Glimpse) or found.refusal:
+                return found or glimpse
+            glimpse = found
+    return glimpse
+
+
+def _follow(image: np.ndarray, level: int, finder: np.ndarray, ring: np.ndarray) -> Frame | Glimpse | None:
     glimpse = None
     for start in sides_from(image, finder):
         try:

@@ -1,7 +1,8 @@
-"""What the plots of the calibration and stress reports have in common."""
+"""What the plots of the reports have in common."""
 
 import io
 import logging
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from printsafe.characterise.prediction import SAFE_ERROR_RATE
@@ -53,3 +54,12 @@ def png(figure: "Figure") -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", metadata={"Software": None})
     return buffer.getvalue()
+
+
+def label_in_time(axes: "Axes", times: Sequence[str | None], *, most: int) -> None:
+    """Label up to `most` of the x positions 1, 2 and so on with their ISO times.
+
+    The points are evenly spaced, since scans come in bursts that a true time axis would squeeze together.
+    """
+    places = range(1, len(times) + 1, -(-len(times) // most))
+    axes.set_xticks(places, [(times[place - 1] or f"no. {place}")[:16].replace("T", "\n") for place in places])
