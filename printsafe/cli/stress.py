@@ -5,7 +5,7 @@ from typing import Any
 
 from printsafe.characterise.sweeps import SWEEPS
 from printsafe.cli.command import Commands, add_command
-from printsafe.cli.output import emit, progress_bar
+from printsafe.cli.output import emit, progress_bar, warn
 from printsafe.errors import InputError
 from printsafe.halftone.names import METHODS
 
@@ -28,7 +28,7 @@ def add_commands(commands: Commands) -> None:
         commands,
         "stress",
         run,
-        summary="find how much abuse a seal survives in simulation, or score real scans",
+        summary="find out, in simulation, how much wear and how poor a scan a seal survives",
         example="printsafe stress -o stress\n"
         "printsafe stress --profile office.toml --sweep blur --sweep fold -o stress\n"
         "printsafe stress --scans scans --job job -o stress",
@@ -39,20 +39,48 @@ def add_commands(commands: Commands) -> None:
         "--output",
         required=True,
         metavar="DIR",
-        help="the folder to write; an interrupted run goes on from there",
+        help="the folder for the results; if a run is interrupted, the next one goes on from there",
     )
-    add("--cover", metavar="IMAGE", help="the photo (default: the bundled one)")
-    add("--mark", metavar="IMAGE", help="the picture to hide (default: two words)")
+    add("--cover", metavar="IMAGE", help="the photo in the seal (default: a sample portrait)")
+    add("--mark", metavar="IMAGE", help="the picture to hide in it (default: two words)")
     many: dict[str, Any] = {"action": "append", "metavar": "NAME"}
-    add("--profile", dest="profiles", action="append", metavar="NAME|FILE", help="may be repeated (default: laser)")
-    add("--method", dest="methods", choices=METHODS, help="may be repeated (default: cadeed-ni)", **many)
-    add("--sweep", dest="sweeps", choices=SWEEPS, help=f"may be repeated (default: all of {', '.join(SWEEPS)})", **many)
-    add("--cells", type=int, metavar="N", help="the share's width and height (default: 192)")
-    add("--cell-dots", type=int, metavar="N", help="dots a cell (default: what each profile recommends)")
-    add("--trials", type=int, metavar="N", help="trips at each value (default: 3)")
-    add("--seed", type=int, metavar="N", help="another number gives other trips (default: 0)")
+    add(
+        "--profile",
+        dest="profiles",
+        action="append",
+        metavar="NAME|FILE",
+        help="the devices to simulate; repeat it to compare several (default: laser)",
+    )
+    add(
+        "--method",
+        dest="methods",
+        choices=METHODS,
+        help="how the mark is hidden; repeat it to compare several (default: cadeed-ni)",
+        **many,
+    )
+    add(
+        "--sweep",
+        dest="sweeps",
+        choices=SWEEPS,
+        help=f"what to make worse; may be repeated (default: all of {', '.join(SWEEPS)})",
+        **many,
+    )
+    add(
+        "--cells",
+        type=int,
+        metavar="N",
+        help="the seal's width and height, in its small black or white cells (default: 192)",
+    )
+    add(
+        "--cell-dots",
+        type=int,
+        metavar="N",
+        help="the width of a cell, in printer dots (default: the largest size that any of the profiles recommends)",
+    )
+    add("--trials", type=int, metavar="N", help="how many times to print and scan at each value (default: 3)")
+    add("--seed", type=int, metavar="N", help="another number gives other random prints and scans (default: 0)")
     add("--backgrounds", metavar="FOLDER", help="photos of desks, to lie behind the sheet when the profile is a camera")
-    add("--scans", metavar="FOLDER", help="score these real scans of --job instead of simulating")
+    add("--scans", metavar="FOLDER", help="verify and grade these real scans of --job, and simulate nothing")
     add("--job", metavar="JOB", help="the job that was scanned")
 
 
@@ -76,15 +104,20 @@ def _simulate(args: argparse.Namespace, options: dict[str, Any]) -> int:
     several = len({(point.profile, point.method) for point in done.breaking_points}) > 1
     lines = [f"{p.sweep:<11} {f'{p.profile}, {p.method}: ' * several}{p}" for p in done.breaking_points]
     resumed = f", {done.resumed} of them from an earlier run" if done.resumed else ""
+    if len(done.cell_dots) > 1:
+        dots = ", ".join(f"{count} dots on {name}" for name, count in done.cell_dots.items())
+        lines.insert(0, f"To compare like with like, every profile prints cells of {done.cell_mm:.3f} mm: {dots}.")
+    warn(done.warnings)
     emit(args, done, *lines, f"{done.trials} simulated trips{resumed}. Open {done.report}; the rows are in {done.csv}.")
     return 0
 
 
 def _score_scans(args: argparse.Namespace) -> int:
     from printsafe.api.stress import stress_scans
+    from printsafe.workers import process_pool
 
-    with progress_bar("Scoring") as progress:
-        done = stress_scans(args.scans, args.output, job=args.job, progress=progress)
+    with process_pool() as executor, progress_bar("Scoring") as progress:
+        done = stress_scans(args.scans, args.output, job=args.job, executor=executor, progress=progress)
     tally = ", ".join(f"{count} {verdict}" for verdict, count in done.verdicts.items())
     emit(args, done, f"{tally}. Open {done.report}; the rows are in {done.csv}.")
     return 0

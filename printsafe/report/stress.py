@@ -9,6 +9,9 @@ import numpy as np
 from printsafe.characterise.outcomes import Outcome, breaking_points, curves, passes
 from printsafe.characterise.sweeps import SWEEPS
 from printsafe.characterise.trials import PASSES, Score
+from printsafe.grading.seal_grade import SealGrade
+from printsafe.report.grade_columns import HEADLINE, MEASURES, PLAIN_SCORES, place_of
+from printsafe.report.grades import trend_plots
 from printsafe.report.html import data_uri, render
 from printsafe.report.plots import COLOURS, FAINT, as_error_rates, dress, new_figure, png
 
@@ -21,7 +24,14 @@ _MEASURES = {"cell_error_rate": "wrong cells", "cdr": "CDR", "cb_cdr": "CB-CDR"}
 
 
 def stress_page(
-    outcomes: Sequence[Outcome], *, cells: int, cell_dots: Mapping[str, int], trials: int, seed: int
+    outcomes: Sequence[Outcome],
+    *,
+    cells: int,
+    cell_mm: float,
+    cell_dots: Mapping[str, int],
+    warnings: Sequence[str],
+    trials: int,
+    seed: int,
 ) -> str:
     by_sweep, sections = _by_sweep(outcomes), []
     for sweep, series in by_sweep.items():
@@ -38,7 +48,7 @@ def stress_page(
     key = [(label, COLOURS[n % len(COLOURS)]) for n, label in enumerate(next(iter(by_sweep.values())))]
     return render(
         "stress.html", sweeps=SWEEPS, sections=sections, key=key, overview=data_uri(_overview(by_sweep)),
-        points=breaking_points(outcomes), cells=cells,
+        points=breaking_points(outcomes), cells=cells, cell_mm=cell_mm, warnings=warnings,
         cell_dots=cell_dots, trials=trials, seed=seed,
     )  # fmt: skip
 
@@ -54,21 +64,24 @@ def _overview(sweeps: Mapping[str, Mapping[str, Curve]]) -> bytes:
     return png(figure)
 
 
-def scans_page(rows: Sequence[tuple[str, int, Score]], *, seal_id: str, digital: tuple[float, float]) -> str:
+def scans_page(rows: Sequence[tuple[Score, SealGrade]], *, seal_id: str, digital: tuple[float, float]) -> str:
+    rows = sorted(rows, key=lambda row: row[1].scanned_at or "~")
     figure = new_figure(1, 3, 2.9)
-    good = np.array([score.verdict in PASSES for _, _, score in rows], bool)
+    good = np.array([score.verdict in PASSES for score, _ in rows], bool)
     for number, (measure, ideal) in enumerate(zip(_MEASURES, (None, *digital), strict=True), 1):
         axes = figure.add_subplot(1, 3, number)
-        _points(axes, np.arange(1, len(rows) + 1), np.array([getattr(row[2], measure) for row in rows], float), good, 0)
+        _points(axes, np.arange(1, len(rows) + 1), np.array([getattr(row[0], measure) for row in rows], float), good, 0)
         if ideal is not None:
             axes.axhline(ideal, color=FAINT, linestyle=":")
         axes.locator_params("x", integer=True, min_n_ticks=1)
         axes.set_xlim(0.5, len(rows) + 0.5)
         _label(axes, "row of the table", measure)
-    tally = _tally([score for _, _, score in rows])
+    grades = [graded for _, graded in rows]
     return render(
-        "stress_scans.html", rows=rows, seal_id=seal_id, digital=digital, tally=tally, plot=data_uri(png(figure))
-    )
+        "stress_scans.html", rows=rows, seal_id=seal_id, digital=digital, tally=_tally([score for score, _ in rows]),
+        plot=data_uri(png(figure)), trend=data_uri(trend_plots(grades)) if any(one.grade for one in grades) else None,
+        measures=(*HEADLINE, *MEASURES), plain=PLAIN_SCORES, place_of=place_of,
+    )  # fmt: skip
 
 
 def _by_sweep(outcomes: Sequence[Outcome]) -> dict[str, dict[str, Curve]]:

@@ -52,7 +52,18 @@ def test_the_report_is_self_contained_and_names_stay_text(tmp_path, monkeypatch)
     assert {row["profile"] for row in rows(done.csv)} == {"'=a&b$.toml"}
 
 
-def test_real_scans_get_the_same_scores(cli, tmp_path):
+def test_profiles_are_compared_at_one_cell_size(cli, tmp_path, monkeypatch, on_threads):
+    monkeypatch.setitem(SWEEPS, "noise", SWEEPS["noise"]._replace(values=(3,)))
+    for name, dots, dpi in (("fine", 3, 600), ("coarse", 5, 600), ("old", 2, 300)):
+        (tmp_path / name).write_text(f"version = 1\nrecommended_cell_dots = {dots}\n[printer]\ndpi = {dpi}\n")
+    monkeypatch.chdir(tmp_path)
+    profiles = ("--profile", "fine", "--profile", "coarse", "--profile", "old")
+    status, out, err = cli("stress", "-o", "out", "--sweep", "noise", "--cells", 64, "--trials", 1, *profiles)
+    assert status == 0 and "cells of 0.212 mm: 5 dots on fine, 5 dots on coarse, 3 dots on old" in out
+    assert err.count("\n") == 1 and "old cannot print cells of 0.212 mm" in err
+
+
+def test_real_scans_get_the_same_scores(cli, tmp_path, on_threads):
     made = printsafe.create(
         PACKAGE / "assets" / "astronaut.png", tmp_path / "job", text="OK", cells=96, printer_dpi=300
     )
@@ -63,6 +74,7 @@ def test_real_scans_get_the_same_scores(cli, tmp_path):
     table = rows(tmp_path / "out" / "scans.csv")
     assert [row["verdict"] for row in table] == ["match", "unreadable", "error"]
     assert float(table[0]["cb_cdr"]) == pytest.approx(made.cb_cdr, abs=0.002)
+    assert [bool(row["grade"] and row["margin_db"] and row["plain_cdr"]) for row in table] == [True, False, False]
     assert made.id in (tmp_path / "out" / "scans.html").read_text("utf-8")
 
 
