@@ -12,9 +12,9 @@ from pathlib import Path
 
 import printsafe
 from printsafe.files.folders import pictures_in
+from printsafe.report import wording
 
 UNFINISHED = {".crdownload", ".filepart", ".part", ".partial", ".tmp"}  # such a file gets its true name when whole
-CAVEATS = {"marked": "; it has handwriting, a stamp or wear", "not-assessed": "; the text was not checked"}
 PATIENCE = 10  # times the settling time, for a file that does not open: its writer may only have paused
 
 Version = tuple[str, int, int]  # a file's path, size and time of change
@@ -50,12 +50,15 @@ def append(log: Path, version: Version, results: list[printsafe.Verification]) -
         file.flush()
         os.fsync(file.fileno())
     for result in results:
-        caveat = CAVEATS.get(result.page_check, "") if result.verdict == "match" else ""
-        print(f"{result.verdict.upper()}  {Path(result.file).name!a}, page {result.page}{caveat}", flush=True)
+        remark = wording.remark(result) if result.verdict == "match" else ""
+        print(
+            f"{result.verdict.upper()}  {Path(result.file).name!a}, page {result.page}{f'; {remark}' * bool(remark)}",
+            flush=True,
+        )
 
 
 def watch(args: argparse.Namespace) -> None:
-    against = {"register": args.register, "job": args.job, "trust": args.trust, "baseline": args.baseline}
+    against = {name: getattr(args, name) for name in ("register", "job", "trust", "pages", "baseline")}
     printsafe.verify([], **against)  # refuse a bad register now
     folder, done = args.folder.resolve(strict=True), logged(args.log)
     due: dict[Version, float] = {}
@@ -83,6 +86,7 @@ def main() -> int:
     records.add_argument("--register", help="a register, or a field copy of one")
     records.add_argument("--job", help="the job that was printed")
     records.add_argument("--trust", action="append", help="an issuer's KEY.pub or published list; may be repeated")
+    parser.add_argument("--pages", metavar="DIR|URL", help="with --trust, the issuer's published pages")
     parser.add_argument("--baseline", help="a baseline from `printsafe enrol`")
     parser.add_argument("--log", type=Path, required=True, help="files already in this log are not verified again")
     parser.add_argument("--settle", type=float, default=3, help="seconds that a file must stay unchanged (default: 3)")

@@ -25,7 +25,7 @@ def test_the_scanning_loop_gives_a_verdict_for_each_document(program, tmp_path, 
     words = [SCRIPTS / "scan_and_verify.py", *against, "--device", "pnm:0", "--option", "filename=glass.pgm"]
     done = subprocess.run([sys.executable, *words], input="\n\nq\n", capture_output=True, text=True, cwd=tmp_path)
     assert (done.returncode, done.stdout.count("MATCH: ")) == (0, 2), done.stderr
-    assert done.stdout.count("the text was not checked") == 2
+    assert done.stdout.count("[page-not-compared] The text was not checked") == 2
     assert ("signed by" in done.stdout) == ("--trust" in against)
 
 

@@ -12,7 +12,7 @@ from printsafe.errors import InputError
 if TYPE_CHECKING:
     from printsafe.verifying.verification import Verification
 
-_SCANS = "images, PDFs, or folders of them"
+_SCANS = "scans, photos, PDFs, or folders of them"
 
 
 def add_commands(commands: Commands) -> None:
@@ -20,27 +20,46 @@ def add_commands(commands: Commands) -> None:
         commands,
         "verify",
         _verify,
-        summary="say whether scanned paper is what was issued",
-        example="printsafe verify scan.png --job job\n"
+        summary="check that a scan, photo or PDF is the document that was issued",
+        example="printsafe verify letter.pdf --register office.db --no-caveats\n"
         "printsafe verify pile/ --register office.db --report report.html\n"
-        "printsafe verify photo.jpg --trust college.pub\n"
-        "printsafe verify --scan --register office.db",
+        "printsafe verify page1.jpg page2.jpg --together --trust college.pub --pages published/\n"
+        "printsafe verify --scan --register office.db\n"
+        "printsafe verify scan.png --job job",
     )
     parser.add_argument("scans", metavar="SCAN", nargs="*", help=_SCANS)
     _add_records(parser).add_argument(
-        "--trust",
-        nargs="+",
-        action="extend",
-        metavar="FILE",
-        help="an issuer's KEY.pub or published list; may be repeated",
+        "--trust", nargs="+", action="extend", metavar="FILE",
+        help="the issuer's public key or published list; give one for each issuer that you trust",
+    )  # fmt: skip
+    parser.add_argument(
+        "--pages", metavar="DIR|URL",
+        help="with --trust, also compare the text, using the pages that the issuer has published in this folder or at "
+        "this https address",
+    )  # fmt: skip
+    parser.add_argument(
+        "--together",
+        action="store_true",
+        help="take all the files as the pages of one document, such as a photo of each page",
     )
-    parser.add_argument("--strict", action="store_true", help="allow no pen or stamp ink on the seal")
-    parser.add_argument("--seal-only", action="store_true", help="do not compare the page round the seal")
-    parser.add_argument("--every-page", action="store_true", help="fail if any page has no seal")
-    parser.add_argument("--baseline", metavar="FILE", help="tell originals from copies, by a baseline from `enrol`")
-    parser.add_argument("--report", metavar="FILE.html", help="write a report with pictures")
-    parser.add_argument("--csv", metavar="FILE.csv", help="write the results as a table")
-    parser.add_argument("--scan", action="store_true", help="scan the page now; any scanner option implies this")
+    parser.add_argument(
+        "--no-caveats",
+        action="store_true",
+        help="exit with status 3 if a match leaves something for a person to look at, such as a missing page",
+    )
+    parser.add_argument(
+        "--every-page",
+        action="store_true",
+        help="exit with status 3 if any page, even a blank one, is not part of a sealed document",
+    )
+    parser.add_argument("--strict", action="store_true", help="refuse a seal that has any pen or stamp ink on it")
+    parser.add_argument("--seal-only", action="store_true", help="check the seal, and do not compare the text")
+    parser.add_argument(
+        "--baseline", metavar="FILE", help="also tell originals from photocopies, with this file from `printsafe enrol`"
+    )
+    parser.add_argument("--report", metavar="FILE.html", help="write a report with pictures of what was found")
+    parser.add_argument("--csv", metavar="FILE.csv", help="write the results as a table for a spreadsheet")
+    parser.add_argument("--scan", action="store_true", help="scan the paper now; any scanner option does this too")
     add_scanner_options(parser)
 
     parser = add_command(
@@ -57,8 +76,10 @@ def add_commands(commands: Commands) -> None:
 
 def _add_records(parser: argparse.ArgumentParser) -> "argparse._MutuallyExclusiveGroup":
     group = parser.add_mutually_exclusive_group(required=True)
-    group.add_argument("--job", metavar="JOB", help="the job that was printed")
-    group.add_argument("--register", metavar="FILE", help="a register, or a field copy of one")
+    group.add_argument("--job", metavar="JOB", help="the folder that `printsafe create` wrote")
+    group.add_argument(
+        "--register", metavar="FILE", help="the register that `printsafe issue` wrote, or a field copy of it"
+    )
     return group
 
 
@@ -67,7 +88,7 @@ def _verify(args: argparse.Namespace) -> int:
     if bool(args.scans) == bool(args.scan or scanner):
         raise InputError("give either scans to verify, or --scan to use a scanner; see `printsafe verify --help`")
     if args.scans:
-        return _verify_files(args, args.scans)
+        return _verify_files(args, args.scans, together=args.together)
 
     import tempfile
     from pathlib import Path
@@ -77,20 +98,20 @@ def _verify(args: argparse.Namespace) -> int:
     from printsafe.devices.faults import ScanError
 
     # Refuse bad records before paper moves.
-    verify([], job=args.job, register=args.register, trust=args.trust, baseline=args.baseline)
+    verify([], job=args.job, register=args.register, trust=args.trust, pages=args.pages, baseline=args.baseline)
     with tempfile.TemporaryDirectory(prefix="printsafe-") as folder:
         try:
             with progress_bar("scanning") as progress:
                 scanned = scan(Path(folder, "scan.png"), progress=progress, **scanner)
         except ScanError as error:
             if error.paths:
-                _verify_files(args, [str(path) for path in error.paths])
+                _verify_files(args, [str(path) for path in error.paths], together=True)
             return fail(error.__cause__ or error, error.exit_code)
         warn(scanned.warnings)
-        return _verify_files(args, [str(path) for path in scanned.paths])
+        return _verify_files(args, [str(path) for path in scanned.paths], together=True)
 
 
-def _verify_files(args: argparse.Namespace, scans: list[str]) -> int:
+def _verify_files(args: argparse.Namespace, scans: list[str], *, together: bool) -> int:
     from printsafe.api.verify import verify
     from printsafe.verifying.verification import exit_status
     from printsafe.workers import process_pool
@@ -111,11 +132,11 @@ def _verify_files(args: argparse.Namespace, scans: list[str]) -> int:
         results = verify(
             scans, job=args.job, register=args.register, trust=args.trust, baseline=args.baseline, strict=args.strict,
             seal_only=args.seal_only, report=args.report, csv=args.csv, on_result=show, executor=executor,
-            progress=progress,
+            pages=args.pages, together=together, progress=progress,
         )  # fmt: skip
     if results and not args.json:
-        emit(args, None, *(describe(results[0]) if len(results) == 1 else summary(results)))
-    return exit_status(results, every_page=args.every_page)
+        emit(args, None, *(describe(results[0]) if len(results) == 1 else summary(results, every_page=args.every_page)))
+    return exit_status(results, every_page=args.every_page, no_caveats=args.no_caveats)
 
 
 def _enrol(args: argparse.Namespace) -> int:

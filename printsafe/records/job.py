@@ -21,7 +21,6 @@ from printsafe.limits import MAX_RECORD_BYTES
 from printsafe.records.document_record import DocumentRecord, of_page, pack_documents, unpack_documents
 from printsafe.records.issued import Issued
 from printsafe.records.metadata import Metadata, metadata_table
-from printsafe.records.page_record import pack_page
 
 VERSION = 2
 _BITMAPS = ("share1", "share2", "mark")
@@ -166,7 +165,3 @@ def _keep_extras(old: Path, new: Path) -> None:
     shutil.copytree(
         old, new, symlinks=True, dirs_exist_ok=True, ignore=lambda parent, _: replaced if Path(parent) == old else []
     )
-
-
-def load_job_pages(folder: StrPath) -> list[bytes]:
-    return [pack_page(one.page_record(one.page)) for one in load_job_documents(folder)]

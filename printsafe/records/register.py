@@ -17,7 +17,6 @@ from printsafe.files.atomic import StrPath, write_error
 from printsafe.progress import Progress
 from printsafe.records.document_record import DocumentRecord
 from printsafe.records.issued import Issued
-from printsafe.records.page_record import pack_page
 from printsafe.records.register_documents import from_pages, join, split
 from printsafe.records.register_file import connect, damaged, explained, migrate, transaction, version_of
 from printsafe.records.register_record import Record, read_metadata, unpack
@@ -97,9 +96,6 @@ class Register:
         """The record of each document that a seal has been drawn on, oldest first."""
         with self._naming_damage(id):
             return self._older_documents(id, self._written) + self._newer_documents(id)
-
-    def pages(self, id: str) -> list[bytes]:
-        return [one.picture or pack_page(one.page_record(one.page)) for one in self.documents(id)]
 
     def seals_in(self, sha256: bytes) -> list[str]:
         """The ids of the seals in the issued PDF that has this hash, in the order in which they were drawn."""

@@ -9,15 +9,27 @@ import numpy as np
 from printsafe.reader.grid import Region
 from printsafe.report.html import data_uri
 from printsafe.report.stages import thumbnail, to_grey
-from printsafe.verifying.inspection import Finding
+from printsafe.verifying.finding import Finding
 from printsafe.verifying.seal.verdict import Judgement
+from printsafe.wording import notes
 
 _SEAL_SIDE = 600
 _PAGE_SIDE = 1500  # A4 at 130 dpi, where small type can be read; more makes a pile's report heavy
 _CROP_SIDE = 600
-_MOST_PLACES = 8
+_MOST_PLACES = 8  # of the changes, and of the marks that are no caveat
+_MOST_ADDITIONS = 40
 _SMALL_MM = 30
+_OUTLINED_SIDE = 700
+_PHOTO_BLUR = 1.1  # σ in cells; less leaves the dots, and more loses the face
+_ROSETTE = 0.75  # the least likeness of a rosette's rim to itself upside down; a portrait has far less
 _RED, _BLUE, _AMBER = (220, 30, 30), (20, 100, 220), (240, 150, 0)
+_MARKS = {  # in the order in which they are shown
+    "print-added": notes.PRINT_ADDED,
+    "ink-on-print": notes.INK_ON_PRINT,
+    "unsure": notes.UNSURE,
+    "ink": notes.HANDWRITING,
+    "wear": notes.PAGE_WEAR,
+}
 
 
 class Picture(NamedTuple):
@@ -43,18 +55,65 @@ def page_picture(finding: Finding) -> Picture | None:
     return Picture("The page", address(whole, ".jpg", quality=50))
 
 
+def outlined_upload(finding: Finding) -> Picture | None:
+    """The picture as it was given, with a line round what was checked: the page, or else the seal alone."""
+    check, seal = finding.page_check, finding.seal
+    is_compared = check and check.outline is not None and check.result != "not-assessed"
+    outline = check.outline if check and is_compared else seal.corners if seal else None
+    if finding.pixels is None or outline is None:
+        return None
+    whole, factor = thumbnail(finding.pixels, _OUTLINED_SIDE)
+    points = np.clip(outline * factor, 2, np.array(whole.shape[1::-1]) - 3).astype(np.int32)
+    inside = cv2.fillPoly(np.zeros(whole.shape[:2], np.uint8), [points], (1,))
+    whole[inside == 0] = whole[inside == 0] * 0.7
+    cv2.polylines(whole, [points], True, _BLUE, 4, cv2.LINE_AA)
+    return Picture(notes.PAGE_OUTLINED if is_compared else notes.SEAL_OUTLINED, address(whole, ".jpg", quality=50))
+
+
+def issued_photo(finding: Finding) -> Picture | None:
+    """The picture of a matching seal with its dots smoothed away, unless it is a rosette."""
+    if not (finding.issued and finding.identity[1] == 1 and finding.judgement.verdict == "match"):
+        return None
+    cells = finding.issued.share1.astype(np.float32)
+    if _is_rosette(cells):
+        return None
+    zoom = _SEAL_SIDE * 0.6 / max(cells.shape)
+    smooth = cv2.GaussianBlur(
+        cv2.resize(cells, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA), (0, 0), max(0.6, _PHOTO_BLUR * zoom)
+    )
+    low, high = np.percentile(smooth, (0.5, 99.5))
+    grey = np.clip((smooth - low) * 255 / max(high - low, 64), 0, 255).astype(np.uint8)
+    return Picture(notes.PHOTO, address(cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB), ".jpg"))
+
+
+def _is_rosette(cells: np.ndarray) -> bool:
+    tones = cv2.GaussianBlur(cv2.resize(cells, (41, 41), interpolation=cv2.INTER_AREA), (0, 0), 1.5)
+    radius = np.hypot(*np.mgrid[-20:21, -20:21]) / 20
+    rim, corners = tones[(radius > 0.75) & (radius < 0.9)], tones[radius > 1.15]
+    if corners.mean() < rim.mean() + 40:
+        return False
+    return bool(np.corrcoef(tones[radius > 0.7], tones[::-1][radius > 0.7])[0, 1] > _ROSETTE)
+
+
 def page_differences(finding: Finding) -> list[tuple[Picture, Picture]]:
-    """Each place where the page differs, as issued and as found, changes first."""
+    """Each place where the page differs, as issued and as found, the gravest first."""
     check, pairs = finding.page_check, []
-    if not (check and check.record):
+    if not (check and check.record and check.found is not None):
         return []
-    # A fold or a signature is plain on the page itself. A small mark may have turned one figure into another.
-    small = (place for place, _ in check.marks if max(place.width, place.height) < _SMALL_MM)
-    for place in (*check.changes, *small)[:_MOST_PLACES]:
-        around, is_changed = check.context(place), place in check.changes
+    marks = [(place, kind) for wanted in _MARKS for place, kind in check.marks if kind == wanted]
+    doubted = [(place, _MARKS[kind]) for place, kind in marks if kind not in ("ink", "wear")]
+    # A fold is plain on the page itself.
+    plain = [
+        (place, _MARKS[kind])
+        for place, kind in marks
+        if kind == "ink" or (kind == "wear" and max(place[2:]) < _SMALL_MM)
+    ]
+    changes = [(place, notes.CHANGED) for place in check.changes]
+    for place, caption in (*changes[:_MOST_PLACES], *doubted[:_MOST_ADDITIONS], *plain[:_MOST_PLACES]):
+        around, is_changed = check.context(place), caption == notes.CHANGED
         both = []
         for crop in check.crops(place):
-            zoom = min(3, _CROP_SIDE / max(crop.shape))
+            zoom = min(3, max(_CROP_SIDE / max(crop.shape), min(0.6, 2 * _CROP_SIDE / max(crop.shape))))
             picture = cv2.resize(
                 crop, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC if zoom > 1 else cv2.INTER_AREA
             )
@@ -62,9 +121,7 @@ def page_differences(finding: Finding) -> list[tuple[Picture, Picture]]:
             inside = (place.x - around.x, place.y - around.y, place.width, place.height)
             _draw(picture, [inside], zoom * check.record.dpi / 25.4, _RED if is_changed else _AMBER)
             both.append(address(picture, ".jpg"))
-        pairs.append(
-            (Picture("As issued", both[0]), Picture("As found: " + ("changed" if is_changed else "marked"), both[1]))
-        )
+        pairs.append((Picture("As issued", both[0]), Picture(caption, both[1])))
     return pairs
 
 

@@ -6,34 +6,48 @@ from datetime import datetime
 from typing import NamedTuple
 
 from printsafe.records.holder import holder_name
-from printsafe.report import wording
-from printsafe.report.evidence import Picture, page_differences, page_picture, score_pictures, seal_pictures
+from printsafe.report import evidence, wording
+from printsafe.report.evidence import Picture
 from printsafe.report.html import render
-from printsafe.verifying.inspection import Finding
+from printsafe.verifying.finding import Finding
 from printsafe.verifying.verification import Verification
 
 
-class Card(NamedTuple):
-    """One result, with its fields under their headings as typed, and its pictures."""
+class Exhibits(NamedTuple):
+    """The pictures of one result, and its fields' headings as typed."""
 
-    result: Verification
-    name: str
-    details: dict[str, str]
-    page: Picture | None
-    differences: list[tuple[Picture, Picture]]
-    seal: list[Picture]
-    scores: list[Picture]
-
-
-def card(result: Verification, finding: Finding) -> Card:
-    details = wording.details(result, finding.record.headings if finding.record else {})
-    pictures = page_picture(finding), page_differences(finding), seal_pictures(finding), score_pictures(finding)
-    return Card(result, holder_name(result.fields), details, *pictures)
+    headings: dict[str, str]
+    page: Picture | None = None
+    upload: Picture | None = None
+    photo: Picture | None = None
+    differences: Sequence[tuple[Picture, Picture]] = ()
+    seal: Sequence[Picture] = ()
+    scores: Sequence[Picture] = ()
 
 
-def page(cards: Sequence[Card]) -> str:
-    results = [card.result for card in cards]
-    tally = Counter(map(wording.outcome, results)).most_common()
+def exhibits(finding: Finding) -> Exhibits:
+    return Exhibits(
+        finding.record.headings if finding.record else {},
+        evidence.page_picture(finding),
+        evidence.outlined_upload(finding) if finding.judgement.verdict == "match" or finding.page_check else None,
+        evidence.issued_photo(finding),
+        evidence.page_differences(finding),
+        evidence.seal_pictures(finding),
+        evidence.score_pictures(finding),
+    )
+
+
+def page(results: Sequence[Verification], shown: Sequence[Exhibits]) -> str:
+    cards = [
+        {"result": result, "name": holder_name(result.fields), "badge": _badge(result), **one._asdict()}
+        for result, one in zip(results, shown, strict=True)
+        if result.code != "blank-page"
+    ]
+    tally = Counter(card["badge"] for card in cards).most_common()
     now = datetime.now().astimezone()
     checked = f"{now.day} {now:%B %Y at %H:%M %Z}"
     return render("verdicts.html", cards=cards, results=results, tally=tally, checked=checked, wording=wording)
+
+
+def _badge(result: Verification) -> str:
+    return "match, with caveats" if result.caveats else wording.outcome(result)

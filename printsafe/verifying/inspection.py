@@ -1,28 +1,28 @@
 """Go through a file's pages, and judge every seal on them."""
 
-import os
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
+import cv2
 import numpy as np
 
 from printsafe.errors import InputError
-from printsafe.files.folders import folder_error
-from printsafe.files.images import BadPage, Colour, Page, no_colour, try_pages
+from printsafe.files.folders import folder_error, is_folder
+from printsafe.files.images import BadPage, Page, try_pages
+from printsafe.files.memory import InputFile
 from printsafe.reader.diagnosis import NO_SEAL
-from printsafe.reader.seals import Seal, iter_seals
-from printsafe.records.issued import Issued
-from printsafe.records.page_record import PageRecord
-from printsafe.verifying.seal.ruling import Judge, Signature
+from printsafe.reader.seals import iter_seals
+from printsafe.verifying.finding import Finding
+from printsafe.verifying.other_print import has_print_beside, is_blank
+from printsafe.verifying.seal.ruling import Judge, Judged, PagesUnavailable
 from printsafe.verifying.seal.verdict import Judgement
 from printsafe.wording.reason import Reason
 
 if TYPE_CHECKING:
-    from printsafe.verifying.page.check import PageCheck
-
-_NEEDS_MATCH = Reason("page-needs-match")
+    from printsafe.verifying.page_comparer import PageComparer
 
 
 @dataclass(frozen=True)
@@ -33,78 +33,98 @@ class Rules:
     seal_only: bool = False
 
 
-@dataclass(frozen=True, eq=False)
-class Finding:
-    """One seal, or a page or file with none. `number` counts the seals on a page from 1.
-
-    `page_check` is None if the page was not compared, and `unchecked` then says why.
-    """
-
-    file: str
-    page: int
-    judgement: Judgement
-    pixels: np.ndarray | None = None
-    number: int | None = None
-    seal: Seal | None = None
-    issued: Issued | None = None
-    signature: Signature | None = None
-    colour: Colour = no_colour
-    page_check: "PageCheck | None" = None
-    unchecked: Reason = _NEEDS_MATCH
-
-    @property
-    def record(self) -> Issued | Signature | None:
-        """The fields and dates that are known to belong to this very seal."""
-        header = self.seal.header if self.seal else None
-        return self.signature or (self.issued if self.issued and header and header.id == self.issued.id else None)
-
-
-def inspect_file(file: str, judge: Judge, rules: Rules, pages: range | None = None) -> Iterator[Finding]:
+def inspect_file(file: InputFile, judge: Judge, rules: Rules, pages: range | None = None) -> Iterator[Finding]:
     """A finding for each seal, each page with none, and each page or file that cannot be opened."""
     number = pages.start if pages else 1
     try:
-        if os.path.isdir(file):
+        if is_folder(file):
             raise folder_error(file)
-        for page in try_pages(file, pages):
-            if isinstance(page, BadPage):
-                yield Finding(file, page.number, Judgement("error", Reason("bad-file", detail=page.reason)))
-            else:
-                yield from _inspect_page(file, page, judge, rules)
-            number = page.number + 1
-            del page  # or it stays in memory while the next one loads
+        with ExitStack() as stack:
+            comparer = cache(partial(_comparer, file, stack))
+            for page in try_pages(file, pages):
+                if isinstance(page, BadPage):
+                    yield Finding(str(file), page.number, Judgement("error", Reason("bad-file", detail=page.reason)))
+                else:
+                    # A sheet of cards would otherwise decode its colours once for each of them.
+                    yield from _inspect_page(
+                        str(file), replace(page, colour=cache(page.colour)), judge, rules, comparer
+                    )
+                number = page.number + 1
+                del page  # or it stays in memory while the next one loads
     except InputError as error:
-        yield Finding(file, number, Judgement("error", Reason("bad-file", detail=str(error))))
+        yield Finding(str(file), number, Judgement("error", Reason("bad-file", detail=str(error))))
 
 
-def _inspect_page(file: str, page: Page, judge: Judge, rules: Rules) -> Iterator[Finding]:
-    # A sheet of cards would otherwise decode its colours once for each of them.
-    blank = Finding(file, page.number, Judgement("unreadable", NO_SEAL), page.pixels, colour=cache(page.colour))
-    number = 0
+@contextmanager
+def naming_bad_records() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(
+            f"the record of the issued pages cannot be used: {error}; restore a copy, or use --seal-only"
+        ) from error
+
+
+def _comparer(file: InputFile, stack: ExitStack) -> "PageComparer":
+    from printsafe.verifying.page_comparer import PageComparer
+
+    return PageComparer(file, stack)
+
+
+def _inspect_page(
+    file: str, page: Page, judge: Judge, rules: Rules, comparer: Callable[[], "PageComparer"]
+) -> list[Finding]:
+    bare = Finding(file, page.number, Judgement("unreadable", NO_SEAL), page.pixels, colour=page.colour)
+    findings = []
     for number, seal in enumerate(iter_seals(page.pixels), 1):
-        found = replace(blank, number=number, seal=seal)
+        found = replace(bare, number=number, seal=seal)
         try:
-            judged = judge(seal, blank.colour, rules.strict)
+            judged = judge(seal, page.colour, rules.strict)
             found = replace(found, judgement=judged.judgement, issued=judged.issued, signature=judged.signature)
-            found = _with_page(found, judged.pages, rules)
+            found = _with_page(found, page, judged, rules, comparer)
         except InputError as error:
             found = replace(found, judgement=Judgement("error", Reason("bad-records", detail=str(error))))
-        yield found
-    if not number:
-        yield blank
+        findings.append(found)
+    if not findings:
+        return [replace(bare, is_blank=is_blank(page.pixels))]
+    return [replace(found, is_crowded=True) for found in findings] if is_crowded(page, findings) else findings
 
 
-def _with_page(found: Finding, pages: Callable[[], list[PageRecord]], rules: Rules) -> Finding:
+def _with_page(
+    found: Finding, page: Page, judged: Judged, rules: Rules, comparer: Callable[[], "PageComparer"]
+) -> Finding:
     seal = found.seal
-    if found.judgement.verdict != "match" or not (seal and seal.header) or found.pixels is None:
+    if found.judgement.verdict != "match" or not (seal and seal.header and found.issued):
         return found
     if rules.seal_only:
         return replace(found, unchecked=Reason("page-not-asked-for"))
-    if seal.header.share != 1 or not (records := pages()):
+    try:
+        editions = judged.documents() if seal.header.share == 1 else []
+    except PagesUnavailable as error:
+        return replace(found, unchecked=error.reason)
+    if not editions:
         return replace(found, unchecked=Reason("page-not-recorded"))
-    from printsafe.verifying.page.check import check_page
-
-    check = check_page(found.pixels, seal, records, found.colour)
+    with naming_bad_records():
+        check, document = comparer().sealed(page, seal, found.issued, editions)
+    found = replace(found, page_check=check, document=document)
     if check.result != "changed":
-        return replace(found, page_check=check)
-    judgement = replace(found.judgement, verdict="altered", reason=Reason("page-changed", page=check.reason))
-    return replace(found, page_check=check, judgement=judgement)
+        return found
+    return replace(
+        found, judgement=replace(found.judgement, verdict="altered", reason=Reason("page-changed", page=check.reason))
+    )
+
+
+def is_crowded(page: Page, findings: list[Finding]) -> bool:
+    """Whether the sheet has an unreadable seal, or print outside the pages and cards that were compared."""
+    if any(found.judgement.verdict == "unreadable" for found in findings):
+        return True
+    checks = [found.page_check for found in findings if found.judgement.verdict == "match" or found.page_check]
+    outlines = [check.outline for check in checks if check and check.outline is not None]
+    if not outlines or len(outlines) < len(checks) or not (checks[0] and (record := checks[0].record)):
+        return False  # a page that was not compared has a caveat of its own
+    area_mm2 = record.picture.size * (25.4 / record.dpi) ** 2
+    return has_print_beside(
+        page.pixels, outlines, np.sqrt(max(1, cv2.contourArea(outlines[0].astype(np.float32))) / area_mm2)
+    )

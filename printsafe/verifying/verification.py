@@ -7,12 +7,14 @@ from typing import Any, cast
 
 from printsafe.errors import InputError, UnreadableError
 from printsafe.records.baseline import Baseline
-from printsafe.verifying.inspection import Finding
+from printsafe.verifying.finding import Finding
 from printsafe.verifying.seal.copy_check import check_copy, not_assessed
+from printsafe.wording.caveats import Caveat
 from printsafe.wording.codes import Code, CopyResult, PageResult, Verdict
 from printsafe.wording.reason import Reason, code_of
 
 REFUSALS = ("altered", "mismatch", "unknown", "revoked", "expired", "copy")
+BESIDE_A_SEAL = ("blank-page", "extra-page", "page-of-unknown")  # the codes of a bare page that came with a sealed one
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,16 @@ class PageArea:
 
 
 @dataclass(frozen=True)
+class PageMark(PageArea):
+    """A place on the page that is not a sure change.
+
+    `kind` is `ink`, `wear`, `ink-on-print`, `print-added`, `unsure` or `not-compared`.
+    """
+
+    kind: str
+
+
+@dataclass(frozen=True)
 class Verification:
     """The verdict on one seal, or on a page or file that has none. Rates run from 0 to 1; None is not measured.
 
@@ -51,6 +63,10 @@ class Verification:
     the places where the page's print was changed or, if there are none, where it was marked. `issuer`,
     `key_fingerprint` and `list_date` are set when a trusted key signed the seal; the last is the day of its issuer's
     list of revoked seals. `code`, `page_code` and `copy_code` are stable names for the three reasons.
+
+    `caveats` name what a `match` leaves for a person to look at; a seal's result has those of its whole document.
+    This is page `document_page` of the `document_pages` that were issued, and a seal's result lists the
+    `missing_pages`. A page with no seal has the `id` and `fields` of the document that it belongs to.
     """
 
     file: str
@@ -82,18 +98,21 @@ class Verification:
     code: Code | None = None
     page_code: Code | None = None
     copy_code: Code | None = None
+    caveats: tuple[Caveat, ...] = ()
+    document_page: int | None = None
+    document_pages: int | None = None
+    missing_pages: tuple[int, ...] = ()
+    page_marks: tuple[PageMark, ...] = ()
 
 
 def conclude(finding: Finding, baseline: Baseline | None) -> Verification:
-    """Add the copy check to a finding, and drop its pictures."""
-    return in_plain_text(conclude_with_reasons(finding, baseline))
-
-
-def conclude_with_reasons(finding: Finding, baseline: Baseline | None) -> Verification:
-    """As `conclude`, but each reason is still a `Reason`, which can be translated."""
+    """Add the copy check to a finding, and drop its pictures. Its caveats wait for the rest of its document."""
     judgement, seal, issued = finding.judgement, finding.seal, finding.issued
-    header, page = seal and seal.header, finding.page_check
+    (id, share), page, document = finding.identity, finding.page_check, finding.document
+    page_result, page_reason = (page.result, page.reason) if page else ("not-assessed", finding.unchecked)
     copy = not_assessed(Reason("copy-check-needs-match"))
+    if finding.is_as_issued and judgement.verdict == "match":
+        page_result, page_reason, copy = "same", Reason("page-same"), not_assessed(Reason("paper-not-examined"))
     if judgement.verdict == "match" and seal and issued and finding.pixels is not None:
         copy = check_copy(finding.pixels, seal, issued, baseline)
     if copy.result == "copy":
@@ -106,8 +125,8 @@ def conclude_with_reasons(finding: Finding, baseline: Baseline | None) -> Verifi
         file=finding.file,
         page=finding.page,
         seal=finding.number,
-        id=header.id if header else None,
-        share=header.share if header else None,
+        id=id,
+        share=share,
         verdict=judgement.verdict,
         reason=judgement.reason,
         cdr=judgement.cdr,
@@ -123,8 +142,8 @@ def conclude_with_reasons(finding: Finding, baseline: Baseline | None) -> Verifi
         fields=dict(record.fields) if record else {},
         worn=tuple(WornArea(*one.box, one.kind) for one in judgement.worn),
         expires=expires.isoformat() if expires else None,
-        page_check=cast(PageResult, page.result) if page else "not-assessed",
-        page_reason=_page_reason(finding),
+        page_check=cast(PageResult, page_result),
+        page_reason=page_reason,
         page_changes=tuple(PageArea(*place) for place in page.changes or [one.place for one in page.marks])
         if page
         else (),
@@ -132,8 +151,11 @@ def conclude_with_reasons(finding: Finding, baseline: Baseline | None) -> Verifi
         key_fingerprint=signature.fingerprint if signature else None,
         list_date=signature.published.isoformat() if signature and signature.published else None,
         code=code_of(judgement.reason),
-        page_code=code_of(page.reason if page else finding.unchecked),
+        page_code=code_of(page_reason),
         copy_code=copy.reason.code,
+        document_page=document.page if document else None,
+        document_pages=document.pages if document else None,
+        page_marks=tuple(PageMark(*place, kind) for place, kind in page.marks) if page else (),
     )
 
 
@@ -143,20 +165,11 @@ def in_plain_text(result: Verification) -> Verification:
     return replace(result, **reasons)
 
 
-def _page_reason(finding: Finding) -> str:
-    if (check := finding.page_check) is None:
-        return finding.unchecked
-    if check.record and check.record.pages > 1 and check.result in ("same", "marked"):
-        return (
-            f"{check.reason}; this is page {check.record.page} of {check.record.pages}, and the others are not covered"
-        )
-    return check.reason
-
-
-def exit_status(results: Iterable[Verification], *, every_page: bool = False) -> int:
+def exit_status(results: Iterable[Verification], *, every_page: bool = False, no_caveats: bool = False) -> int:
     """The status that `printsafe verify` gives for these results: 0 only if there is a seal and every one matched.
 
-    With `every_page`, a page with no seal fails even if another page of its file has one.
+    A page with no seal passes if it came with a sealed one, or with `every_page` only if it is part of a document.
+    With `no_caveats`, a match that has any does not pass.
     """
     results = list(results)
     verdicts = {result.verdict for result in results}
@@ -164,6 +177,11 @@ def exit_status(results: Iterable[Verification], *, every_page: bool = False) ->
         return 1
     if "error" in verdicts:
         return InputError.exit_code
-    sealed = {result.file for result in results if result.seal and not every_page}
-    unread = (result.verdict != "match" and (result.seal or result.file not in sealed) for result in results)
-    return UnreadableError.exit_code if not results or any(unread) else 0
+    sealed = {result.file for result in results if result.seal}
+
+    def passes(result: Verification) -> bool:
+        if result.verdict == "match":
+            return not (no_caveats and result.caveats)
+        return not (every_page or result.seal) and (result.file in sealed or result.code in BESIDE_A_SEAL)
+
+    return 0 if results and all(map(passes, results)) else UnreadableError.exit_code

@@ -4,7 +4,8 @@ const bar = document.querySelector("progress");
 // Relative to the page, so that a proxy may put it under any path, with or without a last slash.
 const address = location.origin + location.pathname.replace(/\/?$/, "/") + "api/verify";
 let sending = null;
-let lastFile = null;
+let sent = [];
+let kept = []; // the pages that go with the next one
 
 function enter(state) {
   document.body.dataset.state = state;
@@ -19,11 +20,14 @@ function show(html) {
   answer.querySelector("h2").focus({ preventScroll: true });
 }
 
-function check(file) {
-  if (!file) return;
+function check(files) {
+  if (!files.length) return;
   sending?.abort();
-  lastFile = file;
-  if (file.size > Number(document.body.dataset.mostBytes)) return show(byId("large").innerHTML);
+  sent = [...files];
+  const form = new FormData();
+  for (const file of sent) form.append("file", file);
+  const size = sent.reduce((sum, file) => sum + file.size, 0);
+  if (size > Number(document.body.dataset.mostBytes)) return show(byId("large").innerHTML);
 
   // Unlike fetch, this tells how much has been sent.
   const request = (sending = new XMLHttpRequest());
@@ -38,24 +42,34 @@ function check(file) {
   request.onload = request.onerror = () => {
     // A proxy or a Wi-Fi's sign-in page may answer in the server's place.
     const body = request.response?.querySelector("body > .banner")?.parentNode;
-    show((body ?? byId(request.status === 413 ? "large" : "lost")).innerHTML);
+    show((body ?? byId(request.status === 413 ? "proxy" : "lost")).innerHTML);
   };
   byId("answer").replaceChildren();
   bar.value = 0;
   byId("stage").textContent = "Sending…";
   enter("working");
   byId("stage").focus({ preventScroll: true });
-  request.send(file);
+  request.send(sent.length > 1 ? form : sent[0]);
 }
 
+function pick(input, earlier) {
+  kept = earlier;
+  input.click();
+}
+
+byId("answer").onclick = ({ target }) => {
+  if (target.id !== "more") return;
+  const earlier = target.dataset.keep.split(" ").map((index) => sent[index]);
+  pick(byId(byId("shoot").offsetParent ? "camera" : "file"), earlier);
+};
 for (const [button, input] of [["shoot", byId("camera")], ["choose", byId("file")]]) {
-  byId(button).onclick = () => input.click();
+  byId(button).onclick = () => pick(input, []);
   input.onchange = () => {
-    check(input.files[0]);
+    if (input.files.length) check([...kept, ...input.files]);
     input.value = ""; // or choosing the same file again would do nothing
   };
 }
-byId("resend").onclick = () => check(lastFile);
+byId("resend").onclick = () => check(sent);
 byId("cancel").onclick = () => {
   sending.abort();
   byId("resend").hidden = true;
@@ -65,6 +79,6 @@ byId("cancel").onclick = () => {
 document.ondragover = (event) => event.preventDefault();
 document.ondrop = (event) => {
   event.preventDefault();
-  check(event.dataTransfer.files[0]);
+  check(event.dataTransfer.files);
 };
-document.onpaste = (event) => check(event.clipboardData.files[0]);
+document.onpaste = (event) => check(event.clipboardData.files);

@@ -38,22 +38,33 @@ PAGE_CHANGED = Headline(
 )
 GENUINE = Headline("good", N_("Genuine"), N_("The seal and the page are as issued."))
 MARKED = Headline("good", N_("Genuine, with marks"), N_("The print is as issued."), N_("Look at what was added to it."))
-SEAL_ONLY = Headline(
-    "care",
-    N_("Seal is genuine"),
-    N_("The text on the page was not checked."),
-    N_("Ask the issuer to confirm the text."),
+ISSUED_FILE = Headline("good", N_("Genuine"), N_("This is the very file that was issued."))
+ALL_PAGES = Headline("good", N_("Genuine"), N_("The seal and all {total} pages are as issued."))
+WITH_CAVEAT = Headline("care", N_("Seal is genuine"), "")
+TOO_LARGE_FOR_SITE = Headline(
+    "retry",
+    NOT_CHECKED,
+    N_("This file is too large for the site that runs this service."),
+    N_("Send a smaller photo, or tell the issuer."),
 )
-SEAL_AND_DETAILS = SEAL_ONLY._replace(step=N_("Compare the details below with the document."))
 NO_ANSWER = Headline(
     "retry", NOT_CHECKED, N_("The service did not answer."), N_("Check your connection, and try again.")
 )
 
+SIGNED_BY = N_("Signed by")
+
+# For a document of several pages.
+NEXT_PAGE = N_("Add page {page} now.")
+ADD_PAGE = N_("Add page {page}")
+NOT_A_PAGE = N_("The last picture is not a page of this document, or is too unclear to tell.")
+ON_PAGE = N_("Page {page}: {note}")
+
 # For a file with several seals.
+SEEN_AGAIN = N_("This seal is in the file more than once.")
 COUNTS = {
     "bad": N_("{count} not to be accepted"),
     "retry": N_("{count} not checked"),
-    "care": N_("{count} with a genuine seal but unchecked text"),
+    "care": N_("{count} with a genuine seal but something to look at"),
     "good": N_("{count} genuine"),
     "bare": N_("{count} with no seal, so not checked"),
 }

@@ -14,7 +14,8 @@ WEAR = {
 # After a match, in a list of documents.
 INK_ON_SEAL = N_("ink on the seal")
 WORN = N_("worn")
-PAGE_REMARKS = {"marked": N_("marks on the page"), "not-assessed": N_("text not checked")}
+PAGE_MARKED = N_("marks on the page")
+PAGE_OF = N_("page {page} of {pages}")
 
 # What was found.
 PLACE = N_("{down:.0f} mm down and {across:.0f} mm across")
@@ -28,10 +29,21 @@ NOT_REVOKED = N_("Not revoked in the issuer's list of {day} ({count} days old)."
 VALID_UNTIL = N_("Valid until {day}.")
 ORIGINAL = N_("The print is an original.")
 
+# Under pictures.
+CHANGED = N_("Changed")
+PRINT_ADDED = N_("Added after it was issued")
+INK_ON_PRINT = N_("Ink on the issued text")
+UNSURE = N_("The print may differ here")
+HANDWRITING = N_("Handwriting or a stamp")
+PAGE_WEAR = N_("Wear")
+SEAL_WEAR = N_("Wear on the seal")
+PAGE_OUTLINED = N_("Only what is inside the blue line was checked.")
+SEAL_OUTLINED = N_("Only the seal, inside the blue line, was checked.")
+PHOTO = N_("This is the photo as it was issued. Compare it with the holder.")
+
 # What was not checked.
 TEXT_NOT_CHECKED = N_("The text was not checked: {reason}.")
 COMPARE_DETAILS = N_("Compare the issued details with the page.")
-MAY_BE_REVOKED = N_("It may have been revoked: only the issuer's published list can tell.")
 COPY_WOULD_MATCH = N_("{reason}, so a copy would also match")
 
 # What only a whole pile shows.

@@ -41,10 +41,10 @@ def stamped(tmp_path_factory):
     return folder
 
 
-def test_a_stamped_page_is_the_same_and_its_other_pages_are_not_covered(stamped):
+def test_a_stamped_page_is_the_same_and_its_other_pages_are_missed(stamped):
     [result] = printsafe.verify(stamped / "job.png", job=stamped / "job")
     assert (result.verdict, result.page_check, result.page_changes) == ("match", "same", ())
-    assert "page 1 of 2" in result.page_reason
+    assert (result.document_page, result.document_pages, result.caveats) == (1, 2, ("page-missing",))
 
 
 def test_a_changed_figure_is_altered_located_and_shown(cli, stamped, tmp_path):
@@ -54,7 +54,7 @@ def test_a_changed_figure_is_altered_located_and_shown(cli, stamped, tmp_path):
     assert (status, result["verdict"], result["page_check"], result["changed"]) == (1, "altered", "changed", [])
     [place] = result["page_changes"]
     assert place["x"] == pytest.approx(77, abs=4) and place["y"] == pytest.approx(31, abs=2)
-    assert "As found: changed" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<figcaption>Changed" in (tmp_path / "report.html").read_text(encoding="utf-8")
     status, out, _ = cli(*words, "--seal-only")
     assert status == 0 and "The text was not checked" in out
 

@@ -60,7 +60,7 @@ def as_six(matrix: np.ndarray) -> list[float]:
     return matrix[:2].T.ravel().tolist()
 
 
-def _page_to_sheet(page: Any) -> np.ndarray:
+def page_to_sheet(page: Any) -> np.ndarray:
     left, bottom, right, top = page.get_bbox()
     rows = {
         0: [[1, 0, -left], [0, -1, top]],
@@ -74,7 +74,7 @@ def _page_to_sheet(page: Any) -> np.ndarray:
 def find_layers(page: Any) -> list[Layer]:
     """The page's images, those inside forms included, in the order in which they are painted."""
     layers = []
-    to_sheet = _page_to_sheet(page)
+    to_sheet = page_to_sheet(page)
     for image in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]):
         outer, form = np.eye(3), image.container
         while form is not None:

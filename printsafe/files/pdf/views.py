@@ -1,7 +1,7 @@
 """A PDF page as a viewer shows it on the screen or sends it to a printer, with its fields, comments and layers."""
 
 import ctypes
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
@@ -70,3 +70,16 @@ def draw_view(
 def fonts_embedded(page: Any) -> bool:
     texts = page.get_objects([raw.FPDF_PAGEOBJ_TEXT])
     return all(raw.FPDFFont_GetIsEmbedded(raw.FPDFTextObj_GetFont(text)) for text in texts)
+
+
+@contextmanager
+def only(page: Any, kinds: Collection[int]) -> Iterator[None]:
+    """Within the block, the page draws only its objects of these kinds."""
+    others = [item for item in page.get_objects() if item.type not in (*kinds, raw.FPDF_PAGEOBJ_FORM)]
+    try:
+        for item in others:
+            raw.FPDFPageObj_SetIsActive(item, False)
+        yield
+    finally:
+        for item in others:
+            raw.FPDFPageObj_SetIsActive(item, True)

@@ -6,8 +6,8 @@ from datetime import date
 
 from printsafe.files.images import Colour
 from printsafe.reader.seals import Seal
+from printsafe.records.document_record import DocumentRecord
 from printsafe.records.issued import Issued
-from printsafe.records.page_record import PageRecord
 from printsafe.verifying.seal.verdict import Judgement
 from printsafe.wording.reason import Reason
 
@@ -43,13 +43,13 @@ class PagesUnavailable(Exception):
 class Judged:
     """`signature` is set whenever a trusted key signed the frame, and `issued` if the issued cells are known.
 
-    `pages` loads the records of the seal's page, which only a match needs. It may raise PagesUnavailable.
+    `documents` loads the records of the seal's document, which only a match needs. It may raise PagesUnavailable.
     """
 
     judgement: Judgement
     issued: Issued | None = None
     signature: Signature | None = None
-    pages: Callable[[], list[PageRecord]] = list
+    documents: Callable[[], list[DocumentRecord]] = list
 
 
 Judge = Callable[[Seal, Colour, bool], Judged]

@@ -1,0 +1,120 @@
+"""The exact comparison of one page with the page that was issued."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from printsafe.frame.layout import Box
+from printsafe.verifying.exact import hidden_text
+from printsafe.verifying.exact.appearance import Appearance, View
+from printsafe.verifying.exact.differences import Difference, IssuedPrint, differing
+
+_SEAL_BLUR, _SEAL_SLACK = 1.5, 28  # one wrong cell makes twice as much, and halving the seal's resolution less
+_WORD_GAP = (5, 33)
+
+
+@dataclass(frozen=True, eq=False)
+class Expected:
+    """The issued page. `seal` has the seal's greys, with NaN where they are not known, and `seal_at` their place.
+
+    `unveiled` is the page with all its layers and comments switched on, if it has any that can be off.
+    """
+
+    page: Appearance
+    seal: np.ndarray | None = None
+    seal_at: Box | None = None
+    unveiled: View | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Compared:
+    """`issued` and `found` are the views in which the `differences` show best. `hidden` places show in neither."""
+
+    issued: np.ndarray
+    found: np.ndarray
+    differences: list[Difference]
+    hidden: list[Box]
+
+
+def compare(expected: Expected, found: Appearance, unveiled: View | None) -> Compared:
+    """Each view of the found page must be one of the issued views: printing to a PDF turns the one into the other."""
+    issued = expected.page
+    pictures = issued.pictures if issued.text else found.pictures
+    comments = [_box(note.box) for note in found.notes]
+    each = [
+        min((_compare_views(expected, one, view, pictures, comments) for one in issued.views), key=_area)
+        for view in found.views
+    ]
+    worst = max(each, key=lambda one: (any(kind == "change" for _, kind in one.differences), _area(one)))
+    differences = list(dict.fromkeys([*worst.differences, *(place for one in each for place in one.differences)]))
+    shown, print_ = [box for box, _ in differences], IssuedPrint(worst.issued)
+
+    # Some viewers set a field's value afresh, and so show it even if its stored picture is the issued one.
+    values = _apart(map(_box, hidden_text.new_values(found.notes, issued.notes)), shown)
+    differences += [Difference(box, "change") for box in values if print_.lettering[box.slices].any()]
+    hidden = [*values, *_words(_hidden_characters(issued, found, worst.issued), worst.issued.shape)]
+    if unveiled:
+        before = expected.unveiled or issued.views[0]
+        seen = _compare_views(expected, before, unveiled, pictures, comments, added_only=True)
+        hidden += [box for box, _ in seen.differences]
+    return replace(worst, differences=differences, hidden=_apart(hidden, [box for box, _ in differences]))
+
+
+def _compare_views(
+    expected: Expected, issued: View, found: View, pictures: np.ndarray | None, comments: list[Box], *,
+    added_only: bool = False,
+) -> Compared:  # fmt: skip
+    darker, lighter = differing(issued, found, pictures)
+    grey, over_seal = issued.grey, []
+    if expected.seal is not None and expected.seal_at:
+        place = expected.seal_at.slices
+        darker[place] = lighter[place] = False
+        grey = grey.copy()
+        grey[place] = 255
+        step = cv2.GaussianBlur(np.nan_to_num(found.grey[place] - expected.seal), (0, 0), _SEAL_BLUR)
+        x, y, width, height = cv2.boundingRect((np.abs(step) > _SEAL_SLACK).view(np.uint8))
+        over_seal = [Difference(Box(expected.seal_at.x + x, expected.seal_at.y + y, width, height), "change")] * (
+            width > 0
+        )
+    differences = IssuedPrint(grey).sort(darker, lighter & (not added_only), comments)
+    return Compared(grey, found.grey, over_seal + differences, [])
+
+
+def _hidden_characters(issued: Appearance, found: Appearance, grey: np.ndarray) -> np.ndarray:
+    assert found.text
+    if issued.text is None:
+        return hidden_text.unshown_characters(found.text, grey)
+    boxes = hidden_text.new_characters(found.text, issued.text)
+    for note in issued.notes:  # whose text becomes the page's own when fields and comments are flattened
+        middles = (boxes[:, :2] + boxes[:, 2:]) / 2
+        boxes = boxes[~((middles >= note.box[:2]) & (middles <= note.box[2:])).all(axis=1)]
+    return boxes
+
+
+def _words(characters: np.ndarray, shape: tuple[int, ...]) -> list[Box]:
+    if not len(characters):
+        return []
+    marked = np.zeros(shape, np.uint8)
+    for left, top, right, bottom in np.clip(characters, 0, [shape[1] - 1, shape[0] - 1] * 2).astype(int):
+        marked[top : bottom + 1, left : right + 1] = 1
+    stats = cv2.connectedComponentsWithStats(cv2.morphologyEx(marked, cv2.MORPH_CLOSE, np.ones(_WORD_GAP, np.uint8)))[2]
+    return [Box(*row[:4]) for row in stats[1:].tolist()]
+
+
+def _apart(boxes: Iterable[Box], others: list[Box]) -> list[Box]:
+    def overlap(one: Box, other: Box) -> bool:
+        across = one.x < other.x + other.width and other.x < one.x + one.width
+        return across and one.y < other.y + other.height and other.y < one.y + one.height
+
+    return [box for box in boxes if not any(overlap(box, other) for other in others)]
+
+
+def _box(edges: np.ndarray) -> Box:
+    left, top, right, bottom = np.round(edges).clip(0, 1 << 20).astype(int).tolist()
+    return Box(left, top, max(1, right - left), max(1, bottom - top))
+
+
+def _area(compared: Compared) -> int:
+    return sum(box.width * box.height for box, _ in compared.differences)
