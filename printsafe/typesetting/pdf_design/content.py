@@ -60,6 +60,7 @@ class Shape(NamedTuple):
     box: pikepdf.Rectangle
     fill: str
     spot: Spot
+    is_plain: bool  # a filled rectangle or a straight stroke
 
 
 @dataclass
@@ -268,11 +269,12 @@ class _Walk:
     def _add_shape(self, points: list[tuple[float, float]], is_stroked: bool, spot: Spot) -> None:
         xs, ys = zip(*points, strict=True)
         box, paint = self._state.matrix.transform(pikepdf.Rectangle(min(xs), min(ys), max(xs), max(ys))), self._paint()
-        colour = paint.fill
+        colour, corners = paint.fill, (len(set(xs)), len(set(ys)))
+        is_plain = min(corners) == 1 if is_stroked else max(corners) <= 2
         if is_stroked:
             box = pikepdf.Rectangle(box.llx, box.lly - paint.pen / 2, box.urx, box.ury + paint.pen / 2)
             colour = " ".join(word if word.startswith("/") else word.lower() for word in paint.stroke.split())
-        self._found.shapes.append(Shape(box, f"{colour} {paint.veil}", spot))
+        self._found.shapes.append(Shape(box, f"{colour} {paint.veil}", spot, is_plain))
 
     def _lettering(self, operator: str, given: Any, spot: Spot) -> bool:
         state = self._state

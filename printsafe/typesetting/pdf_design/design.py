@@ -122,10 +122,11 @@ class PdfDesign:
         layout, typecase = imprint.header.layout, Typecase("Value")
         lines = self.for_seal(layout, imprint.cell_dots)._set(imprint.fields, imprint.seal_values(self._dpi))
         with opened(MemoryFile(str(self.path), self.bare)) as pdf:
-            photo = imprint.portrait and jpeg_image(pdf, imprint.portrait)
+            photo = jpeg_image(pdf, imprint.portrait) if imprint.portrait else None
             for number, own in self.pages.items():
                 page = pdf.pages[number - 1]
-                drawing = [self._photo(page, photo, box) for at, box in self.photos if at == number and photo]
+                boxes = (box for at, box in self.photos if at == number)
+                drawing = [] if photo is None else [self._photo(page, photo, box) for box in boxes]
                 drawing += [line.operators(typecase) for line in lines if line.line.page == number]
                 page.contents_add(
                     pdf.make_stream("\n".join([f"\nq {operands(*own.grid.matrix)} cm", *drawing, "Q\n"]).encode())

@@ -55,8 +55,8 @@ def match_font(pdf_font: PdfFont, glyphs: Sequence[Glyph], own_files: Sequence[P
 
 
 def _plain(name: str) -> str:
-    """`TimesNewRomanPS-BoldMT` and `Times New Roman,Bold` are one font."""
-    return re.sub(r"[\W_]|regular|normal", "", re.sub(r"(PS)?MT$|PS(?=-)", "", name).lower())
+    """`TimesNewRomanPS-BoldMT` and `Times New Roman,Bold` are one font. LibreOffice adds `-VKana` to some."""
+    return re.sub(r"[\W_]|regular|normal", "", re.sub(r"(PS)?MT$|PS(?=-)|-VKana$", "", name).lower())
 
 
 def _drawn_by_pdf(pdf_font: PdfFont, samples: Sequence[Character]) -> np.ndarray:

@@ -37,6 +37,8 @@ class Blank(NamedTuple):
 
 
 class Underline(NamedTuple):
+    """Or a highlight, which is only a thicker one."""
+
     left: float
     right: float
     bottom: float
@@ -131,12 +133,14 @@ class SetLine(NamedTuple):
 
 
 def underlines(line: TextLine, shapes: Iterable[Shape]) -> list[Shape]:
-    """The rules that belong to a line's letters. A rule to write on is longer than they are, and stays as it is."""
+    """The rules and highlights of a line's letters. A rule to write on is longer than they are, and stays as it is."""
     ends, found = [end for letter in line.letters for end in (letter.left, letter.right)], []
     for rule in shapes:
         box = line.to_page.inverse().transform(rule.box)
         is_below = box.height < 0.15 * line.size and -0.35 * line.size < box.lly - line.baseline < 0
-        if is_below and box.width > 0 and min(ends) - 0.2 * line.size < box.llx < box.urx < max(ends) + 0.2 * line.size:
+        is_behind = rule.is_plain and box.height < 1.7 * line.size and box.lly < line.baseline < box.ury
+        is_within = min(ends) - 0.2 * line.size < box.llx < box.urx < max(ends) + 0.2 * line.size
+        if is_within and (is_below or is_behind):
             found.append(rule._replace(box=box))
     return found
 
@@ -170,7 +174,7 @@ def open_line(
     return OpenLine(
         page, line.angle, line.left, line.right, line.baseline, line.size, room, tuple(words),
         tuple(_blank(line, group, fonts_for) for group in groups),
-        tuple(Underline(box.llx, box.urx, box.lly, box.height, paint) for box, paint, _ in rules),
+        tuple(Underline(box.llx, box.urx, box.lly, box.height, paint) for box, paint, *_ in rules),
     )  # fmt: skip
 
 
