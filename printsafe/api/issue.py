@@ -4,7 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -27,6 +27,7 @@ from printsafe.issuing.batch.outcome import RowFate, require_none_refused, row_f
 from printsafe.issuing.batch.print_folder import PrintFolder
 from printsafe.issuing.batch.rows import Roll, file_digest
 from printsafe.issuing.batch.run import Batch
+from printsafe.issuing.batch.spool import Spool
 from printsafe.issuing.batch.tasks import Workshop
 from printsafe.issuing.drawings import PageOptions
 from printsafe.issuing.recipe import plan_recipe
@@ -165,7 +166,7 @@ def issue(
         workers = executor or stack.enter_context(ThreadPoolExecutor(cores()))
         workshop = Workshop(recipe, page_options, design, plan.headings, dry_run)
         new_fates = partial(Fates, roll.rows, options, kind, plan.key_names, signs=sign is not None)
-        batch = Batch(table.path, workshop, options, new_fates, workers)
+        batch = Batch(table.path, workshop, options, new_fates, workers, stack.enter_context(closing(Spool())))
         batch.decide(opened)
         batch.check(check_progress)
         if not dry_run:

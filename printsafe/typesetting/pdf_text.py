@@ -7,17 +7,17 @@ serves ligatures, joined scripts and stacked accents alike, from any kind of fon
 import hashlib
 import io
 import re
+import struct
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import groupby, product
+from itertools import accumulate, groupby, product
 from typing import NamedTuple
 
 import numpy as np
 import pikepdf
-from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.cu2quPen import Cu2QuPen
 from fontTools.pens.ttGlyphPen import TTGlyphPen
-from fontTools.ttLib.tables._g_l_y_f import Glyph
+from fontTools.ttLib.sfnt import SFNTWriter
 from pikepdf import Dictionary, Name
 
 from printsafe.typesetting.bidi import starts_right
@@ -102,27 +102,26 @@ class _Outline(NamedTuple):
 
 def _truetype(clusters: list[Cluster]) -> tuple[bytes, list[int]]:
     """A font whose glyphs, from 1, are these clusters; and the box that holds them all."""
-    names = [".notdef", *(f"cluster{code}" for code in range(len(clusters)))]
     outlines = [_Outline(b"", (0, 0, 0, 0), 0, 0), *map(_outline, clusters)]
     widths = [0, *(max(0, round(cluster.width * _EM)) for cluster in clusters)]
     left, bottom, right, top = zip(*(outline.bounds for outline in outlines), strict=True)
-    bounds = [min(left), min(bottom), max(right), max(top)]
-    builder = FontBuilder(_EM)
-    # Left to work out the totals itself, fontTools would unpack every glyph again for every document.
-    builder.font.recalcBBoxes = builder.font.recalcTimestamp = False
-    box = dict(zip(("xMin", "yMin", "xMax", "yMax"), bounds, strict=True))
-    builder.setupHead(unitsPerEm=_EM, created=0, modified=0, **box)
-    builder.setupGlyphOrder(names)
-    builder.setupGlyf(dict.fromkeys(names, Glyph()))
-    builder.font["glyf"].glyphs = {name: Glyph(outline.data) for name, outline in zip(names, outlines, strict=True)}
-    builder.setupHorizontalMetrics(dict(zip(names, zip(widths, left, strict=True), strict=True)))
-    builder.setupHorizontalHeader(
-        ascent=round(_ASCENT * _EM), descent=round(_DESCENT * _EM), advanceWidthMax=max(widths)
-    )
-    builder.font["maxp"].maxPoints = max(outline.points for outline in outlines)
-    builder.font["maxp"].maxContours = max(outline.contours for outline in outlines)
-    output = io.BytesIO()
-    builder.save(output)
+    bounds, count = [min(left), min(bottom), max(right), max(top)], len(outlines)
+    glyphs = [outline.data + bytes(-len(outline.data) % 4) for outline in outlines]
+    most = max(outline.points for outline in outlines), max(outline.contours for outline in outlines)
+    heights = round(_ASCENT * _EM), round(_DESCENT * _EM)
+    # The six tables that a PDF needs. fontTools' own builder would take longer than drawing the rest of the page.
+    tables = {
+        "glyf": b"".join(glyphs),
+        "head": struct.pack(">4I2H16x4h2H3h", 1 << 16, 1 << 16, 0, 0x5F0F3CF5, 3, _EM, *bounds, 0, 3, 2, 1, 0),
+        "hhea": struct.pack(">I3hH5h12xH", 1 << 16, *heights, 0, max(widths), min(left), 0, max(right), 1, 0, count),
+        "hmtx": b"".join(struct.pack(">Hh", *metrics) for metrics in zip(widths, left, strict=True)),
+        "loca": struct.pack(f">{count + 1}I", 0, *accumulate(map(len, glyphs))),
+        "maxp": struct.pack(">I3H4xH16x", 1 << 16, count, *most, 2),
+    }
+    writer = SFNTWriter(output := io.BytesIO(), len(tables), "\0\1\0\0")
+    for tag, table in tables.items():
+        writer[tag] = table
+    writer.close()
     return output.getvalue(), bounds
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pikepdf
+from reportlab.lib.colors import HexColor
 from reportlab.pdfbase import pdfmetrics, ttfonts
 from reportlab.pdfgen.canvas import Canvas
 
@@ -119,7 +120,7 @@ def fit_text(text: str, face: Face, size: float, width: float, height: float) ->
 
 def draw_line(canvas: Canvas, face: Face, size: float, x: float, y: float, line: str, colour: str) -> None:
     """Draw one line with the left of its baseline at `x`, `y`. Shaped text needs a `Page`."""
-    canvas.setFillColor(colour)
+    canvas.setFillColor(HexColor(colour))  # a string is first tried as every other kind of name
     if face.name:
         canvas.setFont(face.name, size)
         canvas.drawString(x, y, line)

@@ -17,9 +17,9 @@ from printsafe.issuing.batch.fates import Decision, Fates
 from printsafe.issuing.batch.outcome import first_few
 from printsafe.issuing.batch.print_folder import CONTACT_SHEET, SAMPLE, PrintFolder
 from printsafe.issuing.batch.rows import Row, title
-from printsafe.issuing.batch.tasks import Document, Finding, Redrawing, Workshop
+from printsafe.issuing.batch.spool import Spool
+from printsafe.issuing.batch.tasks import Document, Finding, Prepared, Redrawing, Workshop
 from printsafe.issuing.drawings import Files, describe, issued_cover
-from printsafe.issuing.photos.framing import Framing
 from printsafe.progress import Progress
 from printsafe.records.history import History
 from printsafe.records.origin import Drawing, Embedding, Origin, stored_name
@@ -37,6 +37,7 @@ class Batch:
     options: bytes
     new_fates: Callable[[], Fates]
     executor: Executor
+    prepared: Spool[Prepared]
     decisions: list[Decision] = field(default_factory=list)
     written: int = 0
     warnings: list[str] = field(default_factory=list)
@@ -66,7 +67,9 @@ class Batch:
         findings = (finding for some in run_in_order(self.executor, self.workshop.check, tasks) for finding in some)
         for done, finding in enumerate(findings, 1):
             line, fault, layout, warnings = finding[:4]
-            self._findings[line] = finding
+            self._findings[line] = finding._replace(prepared=None)
+            if finding.prepared:
+                self.prepared.put(line, finding.prepared)
             if layout is None:
                 pending[line].fate, pending[line].note = "refused", fault
             else:
@@ -82,7 +85,7 @@ class Batch:
             self.warnings += self.workshop.design.warnings(largest, self.workshop.recipe.cell_dots)
         doubted = defaultdict(list)
         for one in pending.values():
-            if doubt := self._doubt(one.row):
+            if doubt := self._findings[one.row.line].doubt:
                 doubted[doubt].append(f"line {one.row.line} ({title(one.row.fields)})")
         self.warnings += [
             f"{self.table}: look at the photo on {first_few(rows)}: {why}" for why, rows in doubted.items()
@@ -94,15 +97,16 @@ class Batch:
         rows = rows or [one.row for one in self.decisions if one.fate == "already-issued"]
         if not rows:
             return None
-        page = self._framed(sorted(rows[: self._per_page], key=lambda row: row.line))
+        page = self._with_pictures(sorted(rows[: self._per_page], key=lambda row: row.line))
         write_bytes(folder / SAMPLE, self.executor.submit(self.workshop.make, page).result().pdf, private=True)
         return folder / SAMPLE
 
     def contact_sheet(self, register: History | None, folder: Path) -> Path | None:
         """Write the picture of every row's seal: as it would be, or as it was issued."""
         contacts = [
-            Contact(row.line, title(row.fields), self._findings[row.line].thumbnail, self._doubt(row))
-            for row in (one.row for one in self._pending)
+            Contact(found.line, title(one.row.fields), found.thumbnail, found.doubt)
+            for one in self._pending
+            if (found := self._findings[one.row.line])
         ] + [
             Contact(one.row.line, title(one.row.fields), thumbnail(issued_cover(register, one.seal)), is_issued=True)
             for one in self.decisions
@@ -146,19 +150,14 @@ class Batch:
         """The PDFs of the rows that have a valid seal, each with one of its rows."""
         return {one.seal.document: one.row for one in self.decisions if one.seal and not one.seal.revoked}
 
-    def _doubt(self, row: Row) -> str | None:
-        """Why a holder's own photo needs a look. One picture for all need not show a face."""
-        framing = self._findings[row.line].framing
-        return framing.doubt if framing and row.has_own_photo else None
-
-    def _framed(self, rows: Iterable[Row]) -> list[tuple[Row, Framing | None]]:
-        return [(row, found.framing if (found := self._findings.get(row.line)) else None) for row in rows]
+    def _with_pictures(self, rows: Iterable[Row]) -> list[tuple[Row, Prepared | None]]:
+        return [(row, self.prepared.get(row.line)) for row in rows]
 
     def _issue_pending(self, register: History, folder: PrintFolder, progress: Progress | None) -> bool:
         pages, is_complete = list(chunks(self._pending, self._per_page)), True
         done = len(self.decisions) - sum(map(len, pages))
         documents = run_in_order(
-            self.executor, self.workshop.make, (self._framed(one.row for one in page) for page in pages)
+            self.executor, self.workshop.make, (self._with_pictures(one.row for one in page) for page in pages)
         )
         for page, document in zip(pages, documents, strict=True):
             if not self._record(register, folder, page, document):

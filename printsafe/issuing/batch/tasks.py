@@ -3,9 +3,9 @@
 import re
 import sys
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -37,17 +37,26 @@ from printsafe.typesetting.design import Design, fits
 _NAME_CHARACTERS = 40
 
 
+class Prepared(NamedTuple):
+    """A row's pictures, ready to be made into a seal. `portrait` is the JPEG for a {photo}."""
+
+    pictures: Pictures
+    layout: Layout
+    portrait: bytes | None
+
+
 class Finding(NamedTuple):
     """What checking a row found: a fault, or else its layout and any warnings by their kind.
 
-    Only a dry run asks how full the page is, and for a thumbnail.
+    `doubt` says why its photo needs a look. Only a dry run asks how full the page is, and for a thumbnail.
     """
 
     line: int
     fault: str | None
     layout: Layout | None
     warnings: dict[str, str]
-    framing: Framing | None = None
+    prepared: Prepared | None = None
+    doubt: str | None = None
     fullness: float = 0.0
     thumbnail: bytes = b""
 
@@ -96,16 +105,16 @@ class Workshop:
                 findings.append(Finding(row.line, str(error), None, {}))
         return findings
 
-    def make(self, rows: Sequence[tuple[Row, Framing | None]]) -> Document:
-        """One PDF with a new seal for each row, which comes with what its check found in its photo."""
+    def make(self, rows: Sequence[tuple[Row, Prepared | None]]) -> Document:
+        """One PDF with a new seal for each row, which comes with any pictures that its check prepared."""
         design, made = self.design_for(rows[0][0].stamp), []
-        for row, framing in rows:
-            secret, recipe = new_secret(), self._recipe_for(design, row)
-            pictures, layout, _ = compose(_subject(row, framing), recipe, [design], secret)
+        for row, prepared in rows:
+            secret = new_secret()
+            pictures, layout, portrait = prepared or self._prepare(design, row, _subject(row), secret)[0]
             seal, _ = make_seal(pictures, layout, self.recipe, secret, row.fields)
             seal = replace(seal, headings=dict(self.headings), expires=row.expires)
             made.append((self._signed(seal, design), pictures.cover1))
-        return self._new_document(design, made, self._portrait(design, row.photo, framing))
+        return self._new_document(design, made, portrait)
 
     def remake(self, olds: Sequence[tuple[Issued, np.ndarray]], portrait: bytes | None) -> Document:
         """One PDF with a new seal in place of each old one, which comes with its cover."""
@@ -136,11 +145,14 @@ class Workshop:
             return None
         return colour_portrait(photo, design.portrait_dots, self.recipe.printer_dpi, framing)
 
-    def _recipe_for(self, design: Design, row: Row) -> Recipe:
-        if self.recipe.key is None:
-            return self.recipe
-        needed = message_bytes(design, self._printed(row.fields, design), self.headings, row.expires)
-        return replace(self.recipe, message_bytes=needed)
+    def _prepare(self, design: Design, row: Row, subject: Subject, secret: bytes) -> tuple[Prepared, dict[str, str]]:
+        """The row's pictures, and the warnings about them."""
+        recipe = self.recipe
+        if recipe.key:
+            needed = message_bytes(design, self._printed(row.fields, design), self.headings, row.expires)
+            recipe = replace(recipe, message_bytes=needed)
+        pictures, layout, warnings = compose(subject, recipe, [design], secret)
+        return Prepared(pictures, layout, self._portrait(design, row.photo, subject.framing)), warnings
 
     def _signed(self, seal: Issued, design: Design) -> Issued:
         if self.recipe.key is None:
@@ -152,8 +164,8 @@ class Workshop:
         from printsafe.halftone.embed import dither  # only a worker needs numba
 
         design, subject, secret = self.design_for(row.stamp), _subject(row), new_secret()
-        is_rough, recipe = self.recipe.target_cb_cdr is None, self._recipe_for(design, row)
-        pictures, layout, warnings = compose(subject, recipe, [design], secret, rough=is_rough)
+        prepared, warnings = self._prepare(design, row, subject, secret)
+        pictures, layout, _ = prepared
         page, fields = design.for_seal(layout, self.recipe.cell_dots), self._printed(row.fields, design)
         if self.recipe.key:
             printed = fields_to_sign(page, fields, self.headings, row.expires, layout)
@@ -161,13 +173,16 @@ class Workshop:
         else:
             page.check_fields(fields, self.headings)
         require_grain(dither(pictures.cover1), subject.name)
-        if not is_rough:  # only embedding shows whether the target is in reach
+        if self.recipe.target_cb_cdr is not None:  # only embedding shows whether the target is in reach
             make_seal(pictures, layout, self.recipe, secret, {})
         if row.stamp:
             found = design.warnings(layout, self.recipe.cell_dots)
             warnings.update((warning.rpartition(": ")[2], warning) for warning in found)
         preview = (page.fullness(fields), thumbnail(pictures.cover1)) if self.is_dry_run else (0.0, b"")
-        return Finding(row.line, None, layout, warnings, subject.framing, *preview)
+        is_photo = subject.framing is not None and not subject.framing.is_logo  # a rosette follows its seal's secret
+        # One picture for all need not show a face.
+        doubt = subject.framing.doubt if subject.framing and row.has_own_photo else None
+        return Finding(row.line, None, layout, warnings, prepared if is_photo else None, doubt, *preview)
 
     def _new_document(
         self, design: Design, made: Sequence[tuple[Issued, np.ndarray]], portrait: bytes | None
@@ -201,16 +216,17 @@ class Workshop:
         }
 
 
-def _subject(row: Row, framing: Framing | None = None) -> Subject:
-    mark = _picture(row.mark) if row.mark_is_image else str(row.mark)
+def _subject(row: Row) -> Subject:
+    mark = _picture(row.mark)[0] if row.mark_is_image else str(row.mark)
     if row.photo is None:
         return Subject("the rosette", None, mark)
-    return Subject(str(row.photo), photo := _picture(row.photo), mark, framing=framing or study(photo))
+    photo, framing = _picture(row.photo)
+    return Subject(str(row.photo), photo, mark, framing=framing())
 
 
-def _picture(path: InputFile) -> np.ndarray:
+def _picture(path: InputFile) -> tuple[np.ndarray, Callable[[], Framing]]:
     if isinstance(path, MemoryFile):
-        return load_picture(path)
+        return _remembered(path, None)
     try:
         status = Path(path).stat()
     except OSError as error:
@@ -219,9 +235,10 @@ def _picture(path: InputFile) -> np.ndarray:
 
 
 @lru_cache(maxsize=2)
-def _remembered(path: Path, version: object) -> np.ndarray:
+def _remembered(path: InputFile, version: object) -> tuple[np.ndarray, Callable[[], Framing]]:
     """Often every row has the same picture."""
-    return load_picture(path)
+    picture = load_picture(path)
+    return picture, cache(lambda: study(picture))
 
 
 def document_name(fields: Mapping[str, str], id: str) -> str:

@@ -1,9 +1,10 @@
 """Finds faces with a Viola-Jones cascade. OpenCV 5 no longer runs its own, so that is done here."""
 
 import gzip
+import math
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import cv2
@@ -15,10 +16,12 @@ from printsafe.halftone.compiled import helper, kernel
 _WINDOW = 20  # pixels; the cascade was trained at this size
 _SMALLEST = 0.06  # of the picture's longer side; a smaller face is a bystander's, and looking for it takes longest
 _STEP = 1.12  # between the sizes that are tried
-_RIVAL = 0.55  # of the largest face's width; nothing smaller is looked for once that is found
+_RIVAL = 0.66  # of the largest face's width; nothing smaller is looked for once that is found
 _LEAST_SPREAD = 4.0  # grey levels; a flatter window has only noise to show
 # Windows that must agree. With fewer, foliage and patterns pass for faces; with more, glasses and scarves are missed.
-_LEAST_VOTES, _LEAST_TILTED_VOTES = 4, 9
+_LEAST_VOTES, _LEAST_TILTED_VOTES = 7, 9
+# Every other window is tried, and those round it only if it passes this many of the 20 stages. More would lose votes.
+_PROMISING = 6
 _TILTS = (20, -20)  # degrees, tried when no face is upright; the cascade bears about half of this
 
 
@@ -29,6 +32,16 @@ class Face(NamedTuple):
     y: float
     size: float
     votes: int
+
+
+class _Cascade(NamedTuple):
+    """Trees of two nodes, each of which weighs up to three rectangles, in stages."""
+
+    corners: np.ndarray  # of each node's rectangles: rows and columns, or places in a table of sums
+    weights: np.ndarray  # of each node's rectangles, and then its threshold
+    branches: np.ndarray  # for each node, what follows below and above the threshold: a node, or a leaf if not over 0
+    leaves: np.ndarray
+    stages: np.ndarray  # the tree that each ends before, and the score that it asks for
 
 
 def find_faces(picture: np.ndarray) -> list[Face]:
@@ -71,20 +84,21 @@ def _hits(picture: np.ndarray, size: float) -> Iterator[tuple[float, float, floa
     small = cv2.resize(picture, None, fx=_WINDOW / size, fy=_WINDOW / size, interpolation=cv2.INTER_AREA)
     small = cv2.copyMakeBorder(small, 2, 2, 2, 2, cv2.BORDER_REPLICATE)  # a close-up reaches the picture's edges
     sums, squares = cv2.integral2(small, sdepth=cv2.CV_32S, sqdepth=cv2.CV_64F)
-    corners, weights, nodes, leaves, stages = _cascade()
     passed = np.zeros([max(0, side - _WINDOW + 1) for side in small.shape], np.uint8)
-    offsets = (corners[..., 0] * sums.shape[1] + corners[..., 1]).astype(np.uint32)
-    _scan(sums.ravel(), squares.ravel(), sums.shape[1], offsets, weights, nodes, leaves, stages, passed)
-    for y, x in np.argwhere(passed):
+    _scan(sums.ravel(), squares.ravel(), sums.shape[1], _placed(sums.shape[1]), passed)
+    for y, x in np.argwhere(passed > len(_cascade().stages)):
         yield (x - 2 + _WINDOW / 2) * size / _WINDOW, (y - 2 + _WINDOW / 2) * size / _WINDOW, size
 
 
 def _grouped(hits: np.ndarray, least_votes: int) -> list[Face]:
     """Each face is hit at several places and sizes. A weak cluster beside a strong one is a collar or a pattern."""
-    apart = np.hypot(*(hits[:, None, :2] - hits[None, :, :2]).T)
-    is_near = (apart < 0.25 * hits[:, 2]) & (np.abs(np.log(hits[:, None, 2] / hits[None, :, 2])) < 0.4)
+    xs, ys, sizes = hits.T.astype(np.float32)
+    is_near = np.square(xs[:, None] - xs) + np.square(ys[:, None] - ys) < np.square(0.25 * sizes)
+    is_near &= (sizes[:, None] < 1.5 * sizes) & (sizes < 1.5 * sizes[:, None])
     faces: list[Face] = []
     for index in np.argsort(-is_near.sum(axis=1), kind="stable"):
+        if any(math.dist(hits[index, :2], face[:2]) < 0.3 * face.size for face in faces):
+            continue
         x, y, size = hits[is_near[index]].mean(axis=0)
         votes = int(is_near[index].sum())
         if votes < max(least_votes, faces[0].votes / 4 if faces else 0):
@@ -95,8 +109,7 @@ def _grouped(hits: np.ndarray, least_votes: int) -> list[Face]:
 
 
 @cache
-def _cascade() -> tuple[np.ndarray, ...]:
-    """Each feature's rectangles, as corners and weights; each tree's two nodes and three leaves; and the stages."""
+def _cascade() -> _Cascade:
     text = gzip.decompress(FACE_CASCADE.read_bytes()).decode()
 
     def numbers(tag: str) -> list[list[str]]:
@@ -108,7 +121,17 @@ def _cascade() -> tuple[np.ndarray, ...]:
     corners = np.stack([np.stack(rows, -1), np.stack(columns, -1)], -1)
     counts, limits = (np.array(numbers(tag), float).ravel() for tag in ("maxWeakCount", "stageThreshold"))
     nodes, leaves = np.array(numbers("internalNodes"), float).reshape(-1, 2, 4), np.array(numbers("leafValues"), float)
-    return corners, rectangles[..., 4].copy(), nodes, leaves, np.column_stack([counts[1:].cumsum(), limits])
+    features = nodes[..., 2].astype(int)
+    weights = np.concatenate([rectangles[features, :, 4], nodes[..., 3:]], axis=-1).astype(np.float32)
+    stages = np.column_stack([counts[1:].cumsum(), limits])
+    return _Cascade(corners[features], weights, nodes[..., :2].astype(np.int32), leaves, stages)
+
+
+@lru_cache(maxsize=64)
+def _placed(stride: int) -> _Cascade:
+    """The cascade for a table of sums whose rows are this long."""
+    corners = _cascade().corners
+    return _cascade()._replace(corners=(corners[..., 0] * stride + corners[..., 1]).astype(np.uint32))
 
 
 @helper
@@ -119,38 +142,45 @@ def _inside(table: np.ndarray, at: int, stride: int) -> float:
 
 
 @helper
-def _feature(sums: np.ndarray, at: int, offsets: np.ndarray, weights: np.ndarray, number: int) -> float:
-    total, start = 0.0, np.uint32(at)
+def _is_above(sums: np.ndarray, at: int, cascade: _Cascade, tree: int, node: int, spread: float) -> int:
+    total, start, corners = np.float32(0), np.uint32(at), cascade.corners
     for part in range(3):
-        if weights[number, part] != 0:
-            added = sums[start + offsets[number, part, 0]] + sums[start + offsets[number, part, 1]]
-            taken = sums[start + offsets[number, part, 2]] + sums[start + offsets[number, part, 3]]
-            total += weights[number, part] * (added - taken)
-    return total
+        if part == 2 and cascade.weights[tree, node, 2] == 0:
+            break
+        added = sums[start + corners[tree, node, part, 0]] + sums[start + corners[tree, node, part, 1]]
+        taken = sums[start + corners[tree, node, part, 2]] + sums[start + corners[tree, node, part, 3]]
+        total += cascade.weights[tree, node, part] * np.float32(added - taken)
+    return int(total >= cascade.weights[tree, node, 3] * spread)
+
+
+@helper
+def _stages_passed(sums: np.ndarray, squares: np.ndarray, at: int, stride: int, cascade: _Cascade) -> int:
+    area, total = (_WINDOW - 2) ** 2, float(_inside(sums, at, stride))
+    spread, tree = max(0.0, area * _inside(squares, at, stride) - total * total) ** 0.5, np.uint32(0)
+    if spread <= _LEAST_SPREAD * area:
+        return 0
+    for stage in range(cascade.stages.shape[0]):
+        score = 0.0
+        while tree < cascade.stages[stage, 0]:
+            # Both nodes are weighed, since a branch that cannot be foreseen costs more than the second one.
+            first = cascade.branches[tree, 0, _is_above(sums, at, cascade, tree, 0, spread)]
+            second = cascade.branches[tree, 1, _is_above(sums, at, cascade, tree, 1, spread)]
+            score += cascade.leaves[tree, -(second if first > 0 else first)]
+            tree += np.uint32(1)
+        if score < cascade.stages[stage, 1] - 1e-5:
+            return stage
+    return cascade.stages.shape[0]
 
 
 @kernel
-def _scan(
-    sums: np.ndarray, squares: np.ndarray, stride: int, offsets: np.ndarray, weights: np.ndarray, nodes: np.ndarray,
-    leaves: np.ndarray, stages: np.ndarray, passed: np.ndarray,
-) -> None:  # fmt: skip
-    area = (_WINDOW - 2) ** 2
-    for y in range(passed.shape[0]):
-        for x in range(passed.shape[1]):
-            at = y * stride + x
-            total = float(_inside(sums, at, stride))
-            spread = max(0.0, area * _inside(squares, at, stride) - total * total) ** 0.5
-            is_face, tree, stage = spread > _LEAST_SPREAD * area, 0, 0
-            while is_face and stage < stages.shape[0]:
-                score = 0.0
-                while tree < stages[stage, 0]:
-                    node = 0
-                    while True:
-                        value = _feature(sums, at, offsets, weights, int(nodes[tree, node, 2]))
-                        node = int(nodes[tree, node, 0 if value < nodes[tree, node, 3] * spread else 1])
-                        if node <= 0:
-                            break
-                    score += leaves[tree, -node]
-                    tree += 1
-                is_face, stage = score >= stages[stage, 1] - 1e-5, stage + 1
-            passed[y, x] = is_face
+def _scan(sums: np.ndarray, squares: np.ndarray, stride: int, cascade: _Cascade, passed: np.ndarray) -> None:
+    """Fills `passed` with one more than the stages that each window passes. One that is not tried keeps its 0."""
+    rows, columns = passed.shape
+    for step in range(2):
+        for y in range(0, rows, 2 - step):
+            for x in range(0, columns, 2 - step):
+                top, left = y & ~1, x & ~1
+                bottom, right = min(y + 1, rows - 1) & ~1, min(x + 1, columns - 1) & ~1
+                best = max(passed[top, left], passed[top, right], passed[bottom, left], passed[bottom, right])
+                if step == 0 or (best > _PROMISING and passed[y, x] == 0):
+                    passed[y, x] = 1 + _stages_passed(sums, squares, y * stride + x, stride, cascade)

@@ -50,13 +50,8 @@ class Composition(NamedTuple):
     warnings: dict[str, str]
 
 
-def compose(
-    subject: Subject, recipe: Recipe, designs: Sequence[Design], secret: bytes, *, rough: bool = False
-) -> Composition:
-    """Size the seal for these pages, and prepare its covers and mark. Raises InputError if it cannot be made.
-
-    A `rough` one finds the same faults sooner, by not looking for the mark's best place.
-    """
+def compose(subject: Subject, recipe: Recipe, designs: Sequence[Design], secret: bytes) -> Composition:
+    """Size the seal for these pages, and prepare its covers and mark. Raises InputError if it cannot be made."""
     photo, logo = subject.photo, None
     if photo is None:
         logo = _grey(recipe.house.open_logo())
@@ -84,7 +79,7 @@ def compose(
     cover1 = draw_rosette(seal_id(secret), shape, logo) if photo is None else _cover(photo, shape, recipe)
     cover2 = None if subject.photo2 is None else _cover(subject.photo2, shape, recipe)
     if recipe.compact:
-        if isinstance(subject.mark, str) and photo is not None and not rough:
+        if isinstance(subject.mark, str) and photo is not None:
             mark = place_mark(cover1, _settings(subject.mark, mark, recipe))
         cover1, cover2 = tint_for(cover1, mark), None if cover2 is None else tint_for(cover2, mark)
     if recipe.squeeze and (floor := needed_squeeze(cover1, cover2, mark)):

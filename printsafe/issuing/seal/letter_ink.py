@@ -24,10 +24,10 @@ class PlainBrush(NamedTuple):
     font: Font
 
     def width(self, line: str, size: int) -> float:
-        return _pillow_font(self.font, size).getlength(line)
+        return _length(self.font, size, line)
 
     def height(self, line: str, size: int) -> float:
-        _, top, _, bottom = _pillow_font(self.font, size).getbbox(line)
+        _, top, _, bottom = _box(self.font, size, line)
         return bottom - top
 
     def ink(self, line: str, size: int) -> np.ndarray:
@@ -89,7 +89,17 @@ def choose_brush(text: str, own_fonts: Sequence[Path]) -> Brush:
     return ShapedBrush(Style(fonts), starts_right(text))
 
 
+@lru_cache(maxsize=256)  # a mark is planned in several sizes, from the same measures
+def _length(font: Font, size: int, line: str) -> float:
+    return _pillow_font(font, size).getlength(line)
+
+
 @lru_cache(maxsize=8)
+def _box(font: Font, size: int, line: str) -> tuple[float, float, float, float]:
+    return _pillow_font(font, size).getbbox(line)
+
+
+@lru_cache(maxsize=64)
 def _pillow_font(font: Font, size: int) -> ImageFont.FreeTypeFont:
     return ImageFont.truetype(font.file, size, index=font.number)
 
