@@ -22,6 +22,7 @@ Code = Literal[
     "page-not-recorded",
     "pdf-added-to",
     "pdf-hides-text",
+    "pdf-other-fonts",
     "pdf-shows-two-ways",
     "pdf-has-scripts",
 ]
@@ -48,6 +49,9 @@ WORDS: dict[Code, Words] = {
     ),
     "pdf-hides-text": Words(
         N_("the PDF holds hidden text or pictures that were not issued"), N_("trust only what you can see on the page")
+    ),
+    "pdf-other-fonts": Words(
+        N_("the PDF was saved in other fonts, so some letters differ in shape"), N_("look at the places that are named")
     ),
     "pdf-shows-two-ways": Words(
         N_("the PDF may look different when it is printed, or in another viewer"),

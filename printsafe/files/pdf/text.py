@@ -17,12 +17,14 @@ _MOST_CHARACTERS = 100_000  # five times a page of the smallest print
 class Text(NamedTuple):
     """`boxes` has a row for each character: left, top, right and bottom, in points on the page as shown.
 
-    `unseen` marks those that are set to leave no ink, as OCR sets them.
+    `unseen` marks those that are set to leave no ink, as OCR sets them, and `stand_in` those whose font is left to
+    the viewer.
     """
 
     characters: str
     boxes: np.ndarray
     unseen: np.ndarray
+    stand_in: np.ndarray
 
 
 class Note(NamedTuple):
@@ -33,7 +35,7 @@ class Note(NamedTuple):
 
 
 def read_text(page: Any) -> Text:
-    characters, boxes, unseen = [], [], []
+    characters, boxes, flags = [], [], []
     left, right, bottom, top = (ctypes.c_double() for _ in range(4))
     with closing(page.get_textpage()) as text:
         for index in range(min(text.count_chars(), _MOST_CHARACTERS)):
@@ -41,11 +43,13 @@ def read_text(page: Any) -> Text:
             raw.FPDFText_GetCharBox(text, index, left, right, bottom, top)
             item = raw.FPDFText_GetTextObject(text, index)
             is_unseen = bool(item) and raw.FPDFTextObj_GetTextRenderMode(item) == raw.FPDF_TEXTRENDERMODE_INVISIBLE
+            is_stand_in = bool(item) and not raw.FPDFFont_GetIsEmbedded(raw.FPDFTextObj_GetFont(item))
             for character in unicodedata.normalize("NFKC", chr(code) if code < 0x110000 else " "):
                 characters.append(character)
                 boxes.append((left.value, bottom.value, right.value, top.value))
-                unseen.append(is_unseen)
-    return Text("".join(characters), moved(np.reshape(boxes, (-1, 4)), page_to_sheet(page)), np.array(unseen, bool))
+                flags.append((is_unseen, is_stand_in))
+    unseen, stand_in = np.array(flags, bool).reshape(-1, 2).T
+    return Text("".join(characters), moved(np.reshape(boxes, (-1, 4)), page_to_sheet(page)), unseen, stand_in)
 
 
 def read_notes(page: Any) -> list[Note]:

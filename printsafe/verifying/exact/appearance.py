@@ -29,12 +29,14 @@ class Appearance:
     """`views` has the page as printed and, if that differs, as shown on a screen. Boxes are in their pixels.
 
     `pictures` is the page with only its images, if it has any besides seals. `text` is None if it is not known.
+    `is_sharp` means that its one-bit images have not been reduced.
     """
 
     views: list[View]
     pictures: np.ndarray | None = None
     text: Text | None = None
     notes: tuple[Note, ...] = ()
+    is_sharp: bool = True
 
 
 def appearance(page: Any, to_pixels: np.ndarray, shape: tuple[int, int]) -> Appearance:
@@ -47,12 +49,13 @@ def appearance(page: Any, to_pixels: np.ndarray, shape: tuple[int, int]) -> Appe
         colours = _draw(page, *coarse, printing=printing, colour=True)
         if not (views and views[0].colours is not None and np.array_equal(colours, views[0].colours)):
             views.append(View(_draw(page, to_pixels, shape, printing=printing, finer=FINER), colours))
-    pictures = None
-    if not all(layer.is_bilevel and layer.dpi > _FINE_DPI for layer in find_layers(page)):
+    pictures, layers = None, find_layers(page)
+    is_sharp = all(layer.dpi > _FINE_DPI for layer in layers if layer.is_bilevel)
+    if not (is_sharp and all(layer.is_bilevel for layer in layers)):
         with only(page, [raw.FPDF_PAGEOBJ_IMAGE]):
             pictures = _draw(page, to_pixels, shape, printing=True)
     placed = tuple(note._replace(box=moved(note.box, to_pixels)[0]) for note in notes)
-    return Appearance(views, pictures, text._replace(boxes=moved(text.boxes, to_pixels)), placed)
+    return Appearance(views, pictures, text._replace(boxes=moved(text.boxes, to_pixels)), placed, is_sharp)
 
 
 def unveiled_view(unveiled: bytes, number: int, to_pixels: np.ndarray, shape: tuple[int, int]) -> View:

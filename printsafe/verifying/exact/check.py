@@ -70,7 +70,7 @@ class GivenPdf:
         )
         compared = compare(expected, found, unveiled)
         is_moved = not any(np.allclose(placed, turn, atol=1e-3) for turn in quarter_turns(size))
-        if is_moved and len(compared.differences) > _MOST_WHEN_MOVED:
+        if is_moved and sum(kind != "unsure" for _, kind in compared.differences) > _MOST_WHEN_MOVED:
             return None
         record = PageRecord(compared.issued, canvas.dpi, place, page_of, document.pages)
         rows, columns = canvas.shape
@@ -164,6 +164,8 @@ def _concluded(compared: Compared, record: PageRecord, has_scripts: bool) -> Pag
         return replace(check, result="changed", reason=Reason("print-changed", count=len(changes)))
     if has_scripts:
         return replace(check, result="not-assessed", reason=Reason("pdf-has-scripts"))
+    if any(mark.kind == "unsure" for mark in marks):
+        return replace(check, result="marked", reason=Reason("pdf-other-fonts"))
     if hidden:
         return replace(check, result="marked", reason=Reason("pdf-hides-text"))
     return replace(check, result="marked", reason=Reason("pdf-added-to", count=len(marks))) if marks else check

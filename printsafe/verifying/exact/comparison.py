@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import cv2
 import numpy as np
@@ -10,8 +11,10 @@ from printsafe.frame.layout import Box
 from printsafe.verifying.exact import hidden_text
 from printsafe.verifying.exact.appearance import Appearance, View
 from printsafe.verifying.exact.differences import Difference, IssuedPrint, differing
+from printsafe.verifying.exact.redrawing import Redrawn, redrawn
 
-_SEAL_BLUR, _SEAL_SLACK = 1.5, 28  # one wrong cell makes twice as much, and halving the seal's resolution less
+_SEAL_BLUR, _SEAL_SLACK = 1.5, 28  # one wrong cell makes twice as much
+_REDUCED_SEAL_BLUR = 3.5  # for a seal whose resolution was halved; a veil or a pen still shows
 _WORD_GAP = (5, 33)
 
 
@@ -41,45 +44,46 @@ class Compared:
 def compare(expected: Expected, found: Appearance, unveiled: View | None) -> Compared:
     """Each view of the found page must be one of the issued views: printing to a PDF turns the one into the other."""
     issued = expected.page
-    pictures = issued.pictures if issued.text else found.pictures
-    comments = [_box(note.box) for note in found.notes]
-    each = [
-        min((_compare_views(expected, one, view, pictures, comments) for one in issued.views), key=_area)
-        for view in found.views
-    ]
+    views = partial(_compare_views, expected, found, redrawn(issued, found))
+    each = [min((views(one, view) for one in issued.views), key=_area) for view in found.views]
     worst = max(each, key=lambda one: (any(kind == "change" for _, kind in one.differences), _area(one)))
     differences = list(dict.fromkeys([*worst.differences, *(place for one in each for place in one.differences)]))
-    shown, print_ = [box for box, _ in differences], IssuedPrint(worst.issued)
+    shown, print_ = [box for box, kind in differences if kind != "unsure"], IssuedPrint(worst.issued)
 
     # Some viewers set a field's value afresh, and so show it even if its stored picture is the issued one.
     values = _apart(map(_box, hidden_text.new_values(found.notes, issued.notes)), shown)
+    words = _words(_hidden_characters(issued, found, worst.issued), worst.issued.shape)
     differences += [Difference(box, "change") for box in values if print_.lettering[box.slices].any()]
-    hidden = [*values, *_words(_hidden_characters(issued, found, worst.issued), worst.issued.shape)]
+    hidden = [*values, *words]
     if unveiled:
-        before = expected.unveiled or issued.views[0]
-        seen = _compare_views(expected, before, unveiled, pictures, comments, added_only=True)
+        seen = views(expected.unveiled or issued.views[0], unveiled, added_only=True)
         hidden += [box for box, _ in seen.differences]
     return replace(worst, differences=differences, hidden=_apart(hidden, [box for box, _ in differences]))
 
 
 def _compare_views(
-    expected: Expected, issued: View, found: View, pictures: np.ndarray | None, comments: list[Box], *,
+    expected: Expected, page: Appearance, allowed: Redrawn | None, issued: View, found: View, *,
     added_only: bool = False,
 ) -> Compared:  # fmt: skip
-    darker, lighter = differing(issued, found, pictures)
-    grey, over_seal = issued.grey, []
+    darker, lighter = differing(issued, found, allowed.rough if allowed else None)
+    if allowed:
+        darker[allowed.free] = lighter[allowed.free] = False
+    grey, differences = issued.grey, []
     if expected.seal is not None and expected.seal_at:
         place = expected.seal_at.slices
         darker[place] = lighter[place] = False
         grey = grey.copy()
         grey[place] = 255
-        step = cv2.GaussianBlur(np.nan_to_num(found.grey[place] - expected.seal), (0, 0), _SEAL_BLUR)
+        blur = _SEAL_BLUR if page.is_sharp else _REDUCED_SEAL_BLUR
+        step = cv2.GaussianBlur(np.nan_to_num(found.grey[place] - expected.seal), (0, 0), blur)
         x, y, width, height = cv2.boundingRect((np.abs(step) > _SEAL_SLACK).view(np.uint8))
-        over_seal = [Difference(Box(expected.seal_at.x + x, expected.seal_at.y + y, width, height), "change")] * (
-            width > 0
-        )
-    differences = IssuedPrint(grey).sort(darker, lighter & (not added_only), comments)
-    return Compared(grey, found.grey, over_seal + differences, [])
+        if width:
+            differences.append(Difference(Box(expected.seal_at.x + x, expected.seal_at.y + y, width, height), "change"))
+    comments = [_box(note.box) for note in page.notes]
+    for box, kind in IssuedPrint(grey).sort(darker, lighter & (not added_only), comments):
+        is_font = allowed and allowed.same_letters[box.slices].mean() > 0.5
+        differences.append(Difference(box, "unsure" if is_font else kind))
+    return Compared(grey, found.grey, differences, [])
 
 
 def _hidden_characters(issued: Appearance, found: Appearance, grey: np.ndarray) -> np.ndarray:

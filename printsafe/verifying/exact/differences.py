@@ -12,13 +12,13 @@ import numpy as np
 from printsafe.frame.layout import Box
 from printsafe.verifying.exact.appearance import View
 
-Kind = Literal["change", "print-added", "ink-on-print"]
+Kind = Literal["change", "print-added", "ink-on-print", "unsure"]
 
 _GREY_SLACK = 20  # what rounding to sixteen greys and another colour space may do; paler additions pass unseen
 _DARK_SLACK = 0.12  # of the darkness besides, since colour spaces disagree most there
 _COLOUR_SLACK = 48
-_BUSY = 12  # a picture whose greys span this much nearby is changed by compressing it
-_PICTURE_BLUR, _PICTURE_SLACK = 2.5, 30  # passes pictures reduced to 72 dpi, and finds a figure changed in a scan
+_FINE_BLUR = 0.9
+_ROUGH_BLUR, _ROUGH_SLACK = 2.5, 24  # passes pictures reduced to 72 dpi, and finds a figure changed in a scan
 _LEAST_PIXELS = 3  # a full stop in six-point type
 _EDGE = 60  # the step in grey that makes print; a tint or a pale pattern has less
 _RULE = 64  # a straight edge this long is a line, and no letter
@@ -32,22 +32,37 @@ class Difference(NamedTuple):
     kind: Kind
 
 
-def differing(issued: View, found: View, pictures: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
-    """The pixels that are darker than they were issued, and those that are lighter or of another colour."""
-    darker, lighter = _darker(found.grey, issued.grey), _darker(issued.grey, found.grey)
-    if pictures is not None and (darker.any() or lighter.any()):
-        busy = cv2.morphologyEx(pictures, cv2.MORPH_GRADIENT, _ones(9, 9)) > _BUSY
-        step = cv2.GaussianBlur(found.grey.astype(np.float32) - issued.grey, (0, 0), _PICTURE_BLUR)
-        darker, lighter = np.where(busy, step < -_PICTURE_SLACK, darker), np.where(busy, step > _PICTURE_SLACK, lighter)
+def differing(issued: View, found: View, rough: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """The pixels that are darker than they were issued, and those that are lighter or of another colour.
+
+    Where they are `rough`, only a difference that outlasts a blur counts.
+    """
+    darker, lighter = _both_ways(issued.grey, found.grey, _GREY_SLACK)
+    if darker.any() or lighter.any():
+        # A stroke of one pixel that has moved by half of one is paler, which a slight blur hides.
+        blurred = _both_ways(*(cv2.GaussianBlur(one.grey, (0, 0), _FINE_BLUR) for one in (issued, found)), _GREY_SLACK)
+        near = cv2.dilate((blurred[0] | blurred[1]).view(np.uint8), _ones(5, 5)) > 0
+        darker, lighter = darker & near, lighter & near
+    if rough is not None and (rough & (darker | lighter)).any():
+        blurred = _both_ways(
+            *(cv2.GaussianBlur(one.grey, (0, 0), _ROUGH_BLUR) for one in (issued, found)), _ROUGH_SLACK
+        )
+        darker, lighter = np.where(rough, blurred[0], darker), np.where(rough, blurred[1], lighter)
     return darker | _recoloured(issued, found), lighter
 
 
-def _darker(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+def _both_ways(issued: np.ndarray, found: np.ndarray, slack: int) -> tuple[np.ndarray, np.ndarray]:
+    if np.array_equal(issued, found):
+        return np.zeros(found.shape, bool), np.zeros(found.shape, bool)
+    return _darker(found, issued, slack), _darker(issued, found, slack)
+
+
+def _darker(one: np.ndarray, other: np.ndarray, slack: int) -> np.ndarray:
     """Where `one` is darker, by more than an edge that has moved a printer's dot or two can explain."""
     floor = cv2.addWeighted(other, 0.25, cv2.erode(other, _ones(3, 3)), 0.75, 0)
     ceiling = cv2.addWeighted(one, 0.25, cv2.dilate(one, _ones(3, 3)), 0.75, 0)
-    slack = cv2.LUT(other, (_GREY_SLACK + _DARK_SLACK * np.arange(255, -1, -1)).astype(np.uint8))
-    return cv2.max(cv2.subtract(floor, one), cv2.subtract(other, ceiling)) > slack
+    allowed = cv2.LUT(other, (slack + _DARK_SLACK * np.arange(255, -1, -1)).astype(np.uint8))
+    return cv2.max(cv2.subtract(floor, one), cv2.subtract(other, ceiling)) > allowed
 
 
 def _recoloured(issued: View, found: View) -> np.ndarray:

@@ -71,7 +71,7 @@ def expect(document: DocumentRecord, number: int, canvas: Canvas) -> Expected:
 
 def _with_note(source: Appearance, unveiled: View | None, picture: np.ndarray) -> Expected:
     """A PDF from before it was stamped, with what the record's picture has besides: a note, and the seal's margin."""
-    extra = np.logical_or(*differing(source.views[0], View(picture), None)).view(np.uint8)
+    extra = np.logical_or(*differing(source.views[0], View(picture))).view(np.uint8)
     extra = cv2.dilate(extra, np.ones((_NOTE_MARGIN, _NOTE_MARGIN), np.uint8))
     boxes = cv2.connectedComponentsWithStats(extra)[2][1:, :4]
 

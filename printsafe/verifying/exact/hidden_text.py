@@ -15,16 +15,21 @@ _MISREAD = 0.7  # the likeness of a word to an issued one that OCR may have misr
 _LOOK_ALIKES = str.maketrans("oilsb", "01158")
 
 
+def is_among(text: Text, other: Text, only: np.ndarray | None = None) -> np.ndarray:
+    """For each character, whether the other page has it in the same place. `only` picks from the other's."""
+    letters, others = np.array(list(text.characters), "U1"), np.array(list(other.characters), "U1")
+    middles, other_middles = ((one.boxes[:, :2] + one.boxes[:, 2:]) @ [0.5, 0.5j] for one in (text, other))
+    found = np.zeros(len(letters), bool)
+    for letter in set(text.characters):
+        places = other_middles[(others == letter) & (True if only is None else only)]
+        for index in np.flatnonzero(letters == letter):
+            found[index] = (np.abs(places - middles[index]) < _NEAR).any()
+    return found
+
+
 def new_characters(found: Text, issued: Text) -> np.ndarray:
     """The boxes of the letters and figures that the issued page does not have in the same place."""
-    letters, before = np.array(list(found.characters), "U1"), np.array(list(issued.characters), "U1")
-    middles, issued_middles = ((text.boxes[:, :2] + text.boxes[:, 2:]) @ [0.5, 0.5j] for text in (found, issued))
-    new = np.zeros(len(letters), bool)
-    for letter in filter(str.isalnum, set(found.characters)):
-        others = issued_middles[before == letter]
-        for index in np.flatnonzero(letters == letter):
-            new[index] = not (np.abs(others - middles[index]) < _NEAR).any()
-    return found.boxes[new]
+    return found.boxes[np.array([letter.isalnum() for letter in found.characters], bool) & ~is_among(found, issued)]
 
 
 def unshown_characters(found: Text, grey: np.ndarray) -> np.ndarray:
