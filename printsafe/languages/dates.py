@@ -10,6 +10,7 @@ from printsafe.languages.language import Language
 
 # Arabic names its months in three ways: in Egypt and the Gulf, in the Levant, and in the Maghreb.
 _LOCALES = ("es", "fr", "de", "pt", "hi", "ar", "ar_SY", "ar_DZ", "ar_MA")
+_WRITTEN = ("es", "fr", "de", "pt", "hi", "ar", "zh")  # an earlier run may have recorded a date in one of these
 _FILLERS = re.compile(r"\b(del?|le|den|am|el|em)\b|(?<=\d) ?(er\b|\.?[oa°]\b|م$)|[،\u200e\u200f\u061c]|号")
 _PLAIN_LETTERS = str.maketrans("أإآ", "ااا", "\u093c\u0301\u0302\u0308\u0327")
 _HAN_DIGITS = str.maketrans("〇零一二三四五六七八九", "00123456789")
@@ -31,16 +32,15 @@ def days_meant(text: str) -> dict[Order, date]:
 
 def written_out(text: str, language: Language | None) -> str:
     """`text` in the language, if it is one whole date that is beyond doubt; or else as it is."""
-    if language is None or ":" in text or not (shown := readings(str(text))):
+    if language is None or ":" in text or not (shown := days_meant(str(text))):
         return text
     if isinstance(text, DateText):
         return language.date(text.day)
-    # Only its shape tells a date from a code such as 12-3-45.
-    return (
-        language.date(shown["plain"])
-        if "plain" in shown and re.search(r"^\d{4}-\d\d-\d\d$|[A-Za-z].*\d{4}", text)
-        else text
-    )
+    if (day := shown.get("plain")) is None:
+        return text
+    # Only its shape tells a date from a code such as 12-3-45. One in the office's own words and digits stays as typed.
+    is_english = readings(text) and re.search(r"^\d{4}-\d\d-\d\d$|[A-Za-z].*\d{4}", text)
+    return language.date(day) if is_english or any(text == Language(tag).date(day) for tag in _WRITTEN) else text
 
 
 def _plain(text: str) -> str:

@@ -10,6 +10,7 @@ from printsafe.typesetting.template import Template
 CHECK_NOTE = "Check this document at"
 # Fields with places of their own in the templates. A column headed with one's translation goes in that place.
 FIELD_HEADINGS = ("Course", "Date", "Title", "Issuer", "Signatory")
+COLUMN_HEADINGS = ("Name", "Photo")  # a catalogue says how an office would head these two columns
 # What is looked up while a page is drawn. A register keeps these translations, so that a reprint needs no catalogue.
 DRAWN_WORDS = (CHECK_NOTE, "Expires", *FIELD_HEADINGS)
 
