@@ -19,8 +19,8 @@ from printsafe.grading.measures import measure_seal
 from printsafe.grading.seal_grade import SealGrade, with_grade, with_true_scores
 from printsafe.halftone import checks
 from printsafe.progress import Progress
-from printsafe.reader.diagnosis import NO_SEAL
-from printsafe.reader.seals import Seal, iter_seals
+from printsafe.reader.seals import Seal
+from printsafe.reader.sheets import Sheet, read_sheet
 from printsafe.records.issued import Issued
 from printsafe.report.margin_map import margin_map
 from printsafe.workers import cores, run_in_order
@@ -126,13 +126,15 @@ class _Grader:
             page = _page(file, number)
         except InputError as error:
             return [(replace(place, reason=str(error), code=BAD_FILE), None)]
+        sheet = read_sheet(page)
         with self.finder() as find:
-            return list(self._seals(page, place, find)) or [
-                (replace(place, reason=str(NO_SEAL), code=NO_SEAL.code), None)
+            return list(self._seals(sheet, place, find)) or [
+                (replace(place, reason=str(sheet.absent), code=sheet.absent.code), None)
             ]
 
-    def _seals(self, page: Page, place: SealGrade, find: Finder | None) -> Iterator[Graded]:
-        for number, seal in enumerate(iter_seals(page.pixels), 1):
+    def _seals(self, sheet: Sheet, place: SealGrade, find: Finder | None) -> Iterator[Graded]:
+        page = sheet.page
+        for number, seal in enumerate(sheet.seals, 1):
             measures = measure_seal(page.pixels, seal) if seal.reading else None
             result = with_grade(replace(place, seal=number), seal, measures)
             if self.least and result.grade:

@@ -15,7 +15,8 @@ from printsafe.files.memory import InputFile
 from printsafe.limits import MAX_CELLS
 from printsafe.reader.diagnosis import NO_SEAL
 from printsafe.reader.reference import LEAST_SIDE, read_frameless
-from printsafe.reader.seals import Seal, iter_seals
+from printsafe.reader.seals import Seal
+from printsafe.reader.sheets import read_sheet
 from printsafe.report.stages import stage_pictures
 
 
@@ -93,7 +94,11 @@ def read(
 
 def _seals(page: Page, bitmap: np.ndarray | None) -> Iterator[Seal]:
     if bitmap is None:
-        yield from iter_seals(page.pixels)
+        sheet = read_sheet(page)
+        if (first := next(sheet.seals, None)) is None:
+            raise UnreadableError(sheet.absent)
+        yield first
+        yield from sheet.seals
     else:
         yield read_frameless(page.pixels, bitmap)
 

@@ -39,13 +39,15 @@ def no_colour() -> None:
 class Page:
     """One page of a file: 2-D `uint8`, upright, with square pixels. `dpi` is only the file's claim.
 
-    `colour` decodes the page again each time that it is called, and costs nothing until then.
+    `colour` decodes the page again each time that it is called, and costs nothing until then. `is_compressed` says that
+    the file was saved in a way that loses fine detail.
     """
 
     pixels: np.ndarray
     number: int
     dpi: float | None
     colour: Colour = no_colour
+    is_compressed: bool = False
 
 
 @dataclass(frozen=True)
@@ -160,21 +162,21 @@ def _read_picture(path: InputFile, file: BinaryIO, kind: str, colour: bool) -> R
 
 def square(raster: Raster, number: int, colour: Colour = no_colour) -> Page:
     """Make pixels square by enlarging the coarser axis, so that a wrong tag can lose nothing."""
-    pixels, dpi, _ = raster
+    pixels, dpi = raster.pixels, raster.dpi
     height, width = pixels.shape[:2]
     low, high = _PLAUSIBLE_DPI
     if dpi is None or not all(low <= value <= high for value in dpi):
-        return Page(pixels, number, None, colour)
+        return Page(pixels, number, None, colour, raster.is_compressed)
     finest, stretch = max(dpi), max(dpi) / min(dpi)
     if stretch > _MOST_STRETCH or height * width * stretch > MAX_PIXELS:
-        return Page(pixels, number, None, colour)
+        return Page(pixels, number, None, colour, raster.is_compressed)
     if stretch > 1.02:  # less is rounding, and not worth blurring the page for
         import cv2
 
         size = round(width * finest / dpi[0]), round(height * finest / dpi[1])
         pixels = cv2.resize(pixels, size, interpolation=cv2.INTER_CUBIC)
     # PNG and BMP count whole pixels a metre: 600 dpi is 599.9988.
-    return Page(pixels, number, round(finest, 1), colour)
+    return Page(pixels, number, round(finest, 1), colour, raster.is_compressed)
 
 
 def image_format(path: StrPath) -> str:

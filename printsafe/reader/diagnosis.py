@@ -36,6 +36,7 @@ class Quality:
     estimated_error_rate: float
     pixels_per_cell: float
     contrast: float
+    is_compressed: bool = False  # so hard that fine detail is lost
 
     @property
     def is_aliased(self) -> bool:
@@ -44,11 +45,13 @@ class Quality:
 
     @property
     def is_fine_enough(self) -> bool:
-        """Whether resolution and focus are above suspicion."""
-        return self.pixels_per_cell >= _ENOUGH_PIXELS and self.contrast >= _LEAST_CONTRAST
+        """Whether resolution, focus and compression are above suspicion."""
+        return self.pixels_per_cell >= _ENOUGH_PIXELS and self.contrast >= _LEAST_CONTRAST and not self.is_compressed
 
 
-def measure_quality(reading: Reading, share: Box, ring_misread: np.ndarray | None) -> Quality:
+def measure_quality(
+    reading: Reading, share: Box, ring_misread: np.ndarray | None, *, is_compressed: bool = False
+) -> Quality:
     """`ring_misread` has the ring's cells in order round the seal."""
     estimate = float(reading.doubt[share.slices].mean())
     if ring_misread is not None:
@@ -59,6 +62,7 @@ def measure_quality(reading: Reading, share: Box, ring_misread: np.ndarray | Non
         estimated_error_rate=estimate,
         pixels_per_cell=min(cell_pixels(reading.grid)),
         contrast=reading.contrast,
+        is_compressed=is_compressed,
     )
 
 
@@ -98,6 +102,8 @@ def advice(quality: Quality, cell_mm: float | None = None) -> Reason:
     """The likeliest cause of a poor reading, and its remedy."""
     if quality.pixels_per_cell < _ENOUGH_PIXELS:
         return _too_coarse(quality.pixels_per_cell, cell_mm)
+    if quality.is_compressed:
+        return Reason("compressed")
     if quality.contrast < _LEAST_CONTRAST:
         return Reason("blurred")
     return Reason("noisy")
@@ -109,14 +115,14 @@ def _too_coarse(pixels: float, cell_mm: float | None) -> Reason:
     return Reason("too-few-pixels", pixels=pixels, dpi=dpi)
 
 
-def explain_glimpse(glimpses: list[Glimpse]) -> Reason:
+def explain_glimpse(glimpses: list[Glimpse], *, is_compressed: bool = False) -> Reason:
     """What to say of a frame whose header could not be read."""
     if refusal := next((glimpse.refusal for glimpse in glimpses if glimpse.refusal), None):
         return Reason("frame-too-new", detail=refusal)
     pixels = max(glimpse.module_pixels for glimpse in glimpses)
     if pixels < 3:
         return Reason("too-few-pixels", "frame", pixels=pixels, dpi=_SCAN_DPIS[0])
-    return Reason("frame-unclear")
+    return Reason("compressed" if is_compressed else "frame-unclear")
 
 
 def cut_edge(points: np.ndarray, page_shape: tuple[int, ...]) -> Reason | None:

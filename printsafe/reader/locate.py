@@ -12,13 +12,16 @@ from printsafe.frame.layout import BAND, FINDER, Box
 from printsafe.reader.band import follow_band, read_header, sides_from
 from printsafe.reader.finders import find_rings, fit_finder
 from printsafe.reader.module_fit import Fit
-from printsafe.reader.pyramid import build_pyramid, scale, unit_length
+from printsafe.reader.pyramid import build_pyramid, enlarge, scale, unit_length
 
 _TRACKING_PIXELS = 4.0  # a module has from this to twice this in the level that the band is followed in
 _LEAST_TRACKING_PIXELS = 2.4  # fewer no longer show the header's bits
 _SEARCHED_PIXELS = 2.8  # at this many pixels a module, a level shows every seal of that size
 _LEAST_MODULE_MM = 0.254
 _BENT_MODULES = 10  # how far a bent page may put a corner outside the outline that the rest gives
+_FINE_PIXELS = 1.9  # with fewer a module, some of a page's seals show only when it is enlarged
+_MOST_ENLARGED = 3840 * 2160  # pixels; a larger picture is no screenshot, and its lens blurs what is that small
+_WHOLE_BAND = 0.9
 _LEAST_WINDOWS = 5  # of band beside a finder, to say that a frame is there
 
 
@@ -76,7 +79,28 @@ class Glimpse:
 
 def locate_frames(pixels: np.ndarray) -> tuple[list[Frame], list[Glimpse]]:
     """The frames on a page in reading order, and the corners that belong to none of them."""
-    levels = build_pyramid(pixels)
+    frames, glimpses = _search(build_pyramid(pixels))
+    if pixels.size <= _MOST_ENLARGED and min((frame.module_pixels for frame in frames), default=0) < _FINE_PIXELS:
+        frames, glimpses = _search_enlarged(pixels, frames, glimpses)
+    strays = [one for one in glimpses if not any(frame.holds(one.position, _BENT_MODULES) for frame in frames)]
+    return _reading_order(frames), strays
+
+
+def _search_enlarged(
+    pixels: np.ndarray, frames: list[Frame], glimpses: list[Glimpse]
+) -> tuple[list[Frame], list[Glimpse]]:
+    """A corner's white ring breaks up when it is about a pixel wide, but the greys between the pixels still show it."""
+    whole = [frame for frame in frames if frame.coverage > _WHOLE_BAND]
+    levels = [enlarge(_without(whole, pixels, 1))]
+    more, more_glimpses = _search(levels)
+    for frame in more:
+        fits = [replace(fit, pose=scale(0.5) @ fit.pose) for fit in frame.fits]
+        frames = _with(frames, replace(frame, fits=fits, homography=scale(0.5) @ frame.homography))
+    halved = [replace(one, position=one.position / 2, module_pixels=one.module_pixels / 2) for one in more_glimpses]
+    return frames, glimpses + halved
+
+
+def _search(levels: list[np.ndarray]) -> tuple[list[Frame], list[Glimpse]]:
     frames: list[Frame] = []
     glimpses: list[Glimpse] = []
     for level in reversed(range(len(levels))):
@@ -91,8 +115,7 @@ def locate_frames(pixels: np.ndarray) -> tuple[list[Frame], list[Glimpse]]:
         # One seal gives the page's scale, and so the level that shows the smallest seal that a writer makes.
         if frames and min(frame.pixels_per_mm for frame in frames) * _LEAST_MODULE_MM / 2**level >= _SEARCHED_PIXELS:
             break
-    strays = [one for one in glimpses if not any(frame.holds(one.position, _BENT_MODULES) for frame in frames)]
-    return _reading_order(frames), strays
+    return frames, glimpses
 
 
 def _with(frames: list[Frame], found: Frame) -> list[Frame]:

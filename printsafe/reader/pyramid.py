@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 _SMALLEST_SIDE = 48
+_SHARPENING = 3  # more shows softer frames, and more of a JPEG's ripples
 
 
 def build_pyramid(pixels: np.ndarray) -> list[np.ndarray]:
@@ -16,6 +17,12 @@ def build_pyramid(pixels: np.ndarray) -> list[np.ndarray]:
         rows, columns = (side // 2 for side in levels[-1].shape)
         levels.append(cv2.resize(levels[-1][: 2 * rows, : 2 * columns], (columns, rows), interpolation=cv2.INTER_AREA))
     return levels
+
+
+def enlarge(pixels: np.ndarray) -> np.ndarray:
+    """Twice the size, with the detail that shrinking has weakened brought back."""
+    sharp = cv2.addWeighted(pixels, 1 + _SHARPENING, cv2.GaussianBlur(pixels, (3, 3), 0.6), -_SHARPENING, 0)
+    return cv2.resize(sharp, None, fx=2, fy=2, interpolation=cv2.INTER_LANCZOS4)
 
 
 def shift(x: float, y: float) -> np.ndarray:

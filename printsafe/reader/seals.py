@@ -21,7 +21,7 @@ from printsafe.reader.diagnosis import (
 )
 from printsafe.reader.estimate import Reading, Setting
 from printsafe.reader.grid import Region, displace, frame_grid, on_page
-from printsafe.reader.locate import Frame, locate_frames
+from printsafe.reader.locate import Frame, Glimpse, locate_frames
 from printsafe.reader.ring import ring_offsets
 from printsafe.reader.smoothing import blur
 
@@ -67,20 +67,21 @@ class Seal:
 
 
 def read_seals(pixels: np.ndarray) -> list[Seal]:
-    """All of `iter_seals` at once."""
-    return list(iter_seals(pixels))
-
-
-def iter_seals(pixels: np.ndarray) -> Iterator[Seal]:
     """Every seal in a grey page, in reading order. Those whose header is illegible come last, as one."""
-    frames, glimpses = locate_frames(pixels)
+    return list(seals_in(pixels, *locate_frames(pixels)))
+
+
+def seals_in(
+    pixels: np.ndarray, frames: list[Frame], glimpses: list[Glimpse], *, is_compressed: bool = False
+) -> Iterator[Seal]:
+    """The same, one at a time, from frames already located. `is_compressed` is what the page's file says of itself."""
     for frame in frames:
-        yield read_frame(pixels, frame)
+        yield read_frame(pixels, frame, is_compressed=is_compressed)
     if glimpses:
-        yield Seal(explain_glimpse(glimpses))
+        yield Seal(explain_glimpse(glimpses, is_compressed=is_compressed))
 
 
-def read_frame(pixels: np.ndarray, frame: Frame) -> Seal:
+def read_frame(pixels: np.ndarray, frame: Frame, *, is_compressed: bool = False) -> Seal:
     """Read the cells inside one frame."""
     header, layout = frame.header, frame.header.layout
     if problem := hopeless(frame, pixels.shape):
@@ -97,9 +98,8 @@ def read_frame(pixels: np.ndarray, frame: Frame) -> Seal:
     reading = read_cells(Setting(region, grid, white, usable, guide > 0, known), grids)
     rows, columns = np.nonzero(ring & usable)
     clockwise = np.argsort(np.arctan2(rows / len(ring) - 0.5, columns / ring.shape[1] - 0.5))
-    quality = measure_quality(
-        reading, layout.share_box, ((reading.margin > 0) != (guide > 0))[rows, columns][clockwise]
-    )
+    ring_misread = ((reading.margin > 0) != (guide > 0))[rows, columns][clockwise]
+    quality = measure_quality(reading, layout.share_box, ring_misread, is_compressed=is_compressed)
     problem = diagnose(frame, pixels.shape, reading, quality)
     return Seal(problem, header, frame.corners, reading, quality, layout.share_box, is_two_tone(pixels, reading, ring))
 

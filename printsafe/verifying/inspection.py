@@ -14,7 +14,7 @@ from printsafe.files.folders import folder_error, is_folder
 from printsafe.files.images import BadPage, Page, try_pages
 from printsafe.files.memory import InputFile
 from printsafe.reader.diagnosis import NO_SEAL
-from printsafe.reader.seals import iter_seals
+from printsafe.reader.sheets import read_sheet
 from printsafe.verifying.finding import Finding
 from printsafe.verifying.other_print import has_print_beside, is_blank
 from printsafe.verifying.seal.ruling import Judge, Judged, PagesUnavailable
@@ -45,10 +45,7 @@ def inspect_file(file: InputFile, judge: Judge, rules: Rules, pages: range | Non
                 if isinstance(page, BadPage):
                     yield Finding(str(file), page.number, Judgement("error", Reason("bad-file", detail=page.reason)))
                 else:
-                    # A sheet of cards would otherwise decode its colours once for each of them.
-                    yield from _inspect_page(
-                        str(file), replace(page, colour=cache(page.colour)), judge, rules, comparer
-                    )
+                    yield from _inspect_page(str(file), page, judge, rules, comparer)
                 number = page.number + 1
                 del page  # or it stays in memory while the next one loads
     except InputError as error:
@@ -76,9 +73,11 @@ def _comparer(file: InputFile, stack: ExitStack) -> "PageComparer":
 def _inspect_page(
     file: str, page: Page, judge: Judge, rules: Rules, comparer: Callable[[], "PageComparer"]
 ) -> list[Finding]:
+    sheet = read_sheet(page)
+    page = replace(sheet.page, colour=cache(sheet.page.colour))  # or a sheet of cards decodes it for each of them
     bare = Finding(file, page.number, Judgement("unreadable", NO_SEAL), page.pixels, colour=page.colour)
     findings = []
-    for number, seal in enumerate(iter_seals(page.pixels), 1):
+    for number, seal in enumerate(sheet.seals, 1):
         found = replace(bare, number=number, seal=seal)
         try:
             judged = judge(seal, page.colour, rules.strict)
@@ -88,7 +87,8 @@ def _inspect_page(
             found = replace(found, judgement=Judgement("error", Reason("bad-records", detail=str(error))))
         findings.append(found)
     if not findings:
-        return [replace(bare, is_blank=is_blank(page.pixels))]
+        blank = is_blank(page.pixels)
+        return [replace(bare, judgement=Judgement("unreadable", NO_SEAL if blank else sheet.absent), is_blank=blank)]
     return [replace(found, is_crowded=True) for found in findings] if is_crowded(page, findings) else findings
 
 

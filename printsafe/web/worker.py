@@ -6,6 +6,7 @@ import signal
 import threading
 import traceback
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from multiprocessing.connection import Connection
 from typing import NamedTuple
@@ -68,8 +69,9 @@ def _end_with_server(spool: Spool) -> None:
 
 def _run(task: Task, source: Source, pipe: Connection) -> Refusal | Fault | None:
     try:
-        for checked in check_files(task.paths, source, with_pictures=task.with_pictures):
-            pipe.send(checked or STILL_WORKING)
+        alive = partial(pipe.send, STILL_WORKING)
+        for checked in check_files(task.paths, source, with_pictures=task.with_pictures, alive=alive):
+            pipe.send(checked)
     except Refusal as refusal:
         return refusal
     except MemoryError:

@@ -16,6 +16,7 @@ Code = Literal[
     "frame-too-new",
     "blurred",
     "noisy",
+    "compressed",
     "glare",
     "shadow",
     "filtered",
@@ -29,10 +30,16 @@ WORDS: dict[Code, Words] = {
         phone=(N_("The picture is too blurred, or shows no seal."), N_("Get the seal in view, and tap it to focus.")),
     ),
     "too-few-pixels": Words(
-        N_("{pixels:.1f} pixels a cell"),
-        N_("scan at {dpi} dpi, or photograph closer"),
-        forms={"frame": N_("too few pixels: {pixels:.1f} across the frame's line")},
-        phone=(N_("The seal is too small in the picture."), N_("Move closer, or scan at 300 dpi or more.")),
+        N_("the seal has too few pixels, with {pixels:.1f} pixels a cell"),
+        N_("scan at {dpi} dpi or photograph closer, and send the original file, as messengers shrink pictures"),
+        forms={
+            "frame": N_("the seal has too few pixels, with {pixels:.1f} across the frame's line"),
+            "picture": N_("no seal found, since the picture has too few pixels ({width} × {height})"),
+        },
+        phone=(
+            N_("The seal has too few pixels in this picture."),
+            N_("Move closer, or send the original file. Messengers and screenshots shrink pictures."),
+        ),
     ),
     "cut-off": Words(
         N_("an edge is cut off"),
@@ -68,6 +75,15 @@ WORDS: dict[Code, Words] = {
         N_("noisy, dirty or compressed"),
         N_("scan again in grey with enhancement off, and save as PNG or TIFF"),
         phone=(N_("The picture is too grainy."), N_("Take a new photo in brighter light.")),
+    ),
+    "compressed": Words(
+        N_("heavy compression has removed the seal's detail"),
+        N_("scan again with the scanner's compact or high-compression setting off, or save as PNG or TIFF"),
+        forms={"no-seal": N_("no seal found, and the file has heavy compression, which can hide one")},
+        phone=(
+            N_("Heavy compression has removed detail from this file."),
+            N_("Take a photo of the paper, or scan it with the compact or high-compression setting off."),
+        ),
     ),
     "glare": Words(
         N_("glare hides part of the seal"),

@@ -12,6 +12,7 @@ _DRAWING_DPI = 600
 _SMALLEST_POINTS = 18  # a smaller image is a bullet or a stray stencil, and sets no resolution
 # pdfium rounds an image's edges outward, so they are put this far, in pixels, inside the pixels that they should fill.
 _INSET = 0.05
+_GROUND_COARSER = 1.4  # scanners keep the ground at a half or a third of the resolution
 
 Sheet = tuple[float, float]
 
@@ -61,6 +62,14 @@ def native_grid(sheet: Sheet, layers: list[Layer], *, drawing: bool) -> Grid:
     if drawing and finest.dpi < _DRAWING_DPI and sum(layer.area for layer in usable) < area / 4:
         return printer_grid(sheet, _DRAWING_DPI)
     return _own_grid(finest, whole_sheet=sheet)
+
+
+def is_compact_scan(sheet: Sheet, layers: list[Layer]) -> bool:
+    """Whether a scan is a coarse JPEG, or was split into a blurred ground and finer layers of print over it."""
+    area = sheet[0] * sheet[1]
+    whole = [layer for layer in layers if _fills(layer, area)]
+    finest = max((layer.dpi for layer in whole), default=0)
+    return any(layer.is_compressed or _GROUND_COARSER * layer.dpi < finest for layer in whole)
 
 
 def _fills(layer: Layer, area: float) -> bool:

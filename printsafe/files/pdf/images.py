@@ -25,7 +25,7 @@ def whole_layer(path: InputFile, layer: Layer) -> Layer:
 
 def _whole_jpeg(path: InputFile, layer: Layer) -> Layer:
     from printsafe.files.pictures.jpeg import decode_jpeg
-    from printsafe.files.pictures.jpeg_layout import read_layout
+    from printsafe.files.pictures.jpeg_layout import is_coarsely_quantised, read_layout
 
     stored = bytes(layer.image.get_data(decode_simple=True))
     try:
@@ -39,7 +39,7 @@ def _whole_jpeg(path: InputFile, layer: Layer) -> Layer:
         layer.image.set_matrix(pdfium.PdfMatrix(1, 0, 0, share, 0, 1 - share).multiply(layer.image.get_matrix()))
         layer = replace(layer, width=layout.width, height=layout.height)
     check_size(path, layer.width, layer.height)
-    return layer
+    return replace(layer, is_compressed=is_coarsely_quantised(stored))
 
 
 def _inflates(data: memoryview, rows: int) -> bool:

@@ -26,6 +26,7 @@ class Layer:
     width: int
     height: int
     outer: np.ndarray
+    is_compressed: bool = False  # so hard that fine detail is lost
 
     @property
     def to_sheet(self) -> np.ndarray:

@@ -13,7 +13,7 @@ import pypdfium2.raw as raw
 from printsafe.errors import InputError
 from printsafe.files.memory import InputFile
 from printsafe.files.pdf.document import PdfFile, bitmap_over, open_pdf
-from printsafe.files.pdf.grid import Grid, native_grid, printer_grid, seal_dpi, snap
+from printsafe.files.pdf.grid import Grid, is_compact_scan, native_grid, printer_grid, seal_dpi, snap
 from printsafe.files.pdf.images import whole_layer
 from printsafe.files.pdf.layers import Layer, as_six, find_layers, has_drawing, mask_layers
 from printsafe.files.pdf.views import show_fields, view_flags
@@ -76,9 +76,10 @@ def _read_page(pdf: PdfFile, index: int, colour: bool) -> Raster:
         for mask in masks:
             check_size(pdf.path, mask.width, mask.height)
         grid = native_grid(page.get_size(), layers + masks, drawing=has_drawing(page))
+        is_compressed = is_compact_scan(page.get_size(), layers + masks)
         for layer in layers + masks:
             snap(layer, grid)
-        return Raster(_paint(pdf.path, page, grid, colour=colour), grid.dpi, coloured=True)
+        return Raster(_paint(pdf.path, page, grid, colour=colour), grid.dpi, True, is_compressed)
 
 
 def _whole_layers(pdf: PdfFile, index: int, page: Any) -> list[Layer]:

@@ -34,6 +34,7 @@ class Raster(NamedTuple):
     pixels: np.ndarray
     dpi: tuple[float, float] | None
     coloured: bool = False
+    is_compressed: bool = False  # so hard that fine detail is lost
 
 
 PageReader = Callable[[bool], Raster]

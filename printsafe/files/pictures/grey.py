@@ -41,11 +41,11 @@ def to_eight_bits(samples: np.ndarray, white: float) -> np.ndarray:
 
 def upright(raster: Raster, orientation: object) -> Raster:
     """Apply an EXIF orientation, 1 to 8. Any other value is ignored."""
-    pixels, dpi, coloured = raster
+    pixels, dpi = raster.pixels, raster.dpi
     if orientation in (5, 6, 7, 8):
         pixels, dpi = pixels.swapaxes(0, 1), dpi and (dpi[1], dpi[0])
     if orientation in (2, 3, 6, 7):
         pixels = pixels[:, ::-1]
     if orientation in (3, 4, 7, 8):
         pixels = pixels[::-1]
-    return Raster(np.ascontiguousarray(pixels), dpi, coloured)
+    return raster._replace(pixels=np.ascontiguousarray(pixels), dpi=dpi)

@@ -10,6 +10,8 @@ RESTART = re.compile(rb"\xff([\xd0-\xd7])")
 _FRAMES = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _SEQUENTIAL = 0xC0, 0xC1
 _END, _SCAN, _LINE_COUNT, _RESTART_INTERVAL = 0xD9, 0xDA, 0xDC, 0xDD
+_QUANTISER = 0xDB
+_COARSE_STEP = 75  # the mean step of libjpeg's quality 38; less blames compression for more poor scans
 
 
 @dataclass(frozen=True)
@@ -74,3 +76,14 @@ def read_layout(data: bytes) -> Layout | None:
             position = layout.scans[-1].end
     sampled = layout.sampling and all(min(factors) > 0 for factors in layout.sampling.values())
     return layout if sampled and layout.scans else None
+
+
+def is_coarsely_quantised(data: bytes) -> bool:
+    """Whether the first table of steps, which is that of brightness, throws fine detail away."""
+    position = 2
+    while (found := _MARKER.search(data, position)) and found[0][1] not in (_SCAN, _END):
+        start = found.end() + 2
+        if found[0][1] == _QUANTISER and len(table := data[start : start + 65]) == 65:
+            return table[0] >= 16 or sum(table[1:]) > 64 * _COARSE_STEP  # only steps over 255 need a table of 16 bits
+        position = max(start, found.end() + int.from_bytes(data[found.end() : start]))
+    return False

@@ -28,10 +28,10 @@ _READ = {
     "JPEG 2000": rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
     "PDF": rb"\s*%PDF-",
 }
-_RAW = "camera RAW"
+RAW = "camera RAW"
 # Each with its signature, if it has a telling one, and its suffixes.
 _NOT_READ = {
-    _RAW: (
+    RAW: (
         rb"II\*\0....CR|IIR[OS]|MMOR|IIU\0|II.{4}HEAPCCDR|FUJIFILMCCD|FOVb|\0MRM|....ftypcrx ",
         ".3fr .arw .cr2 .cr3 .crw .dcr .dng .erf .iiq .kdc .mrw .nef .nrw .orf .pef .raf .raw .rw2 .rwl .sr2 .srw .x3f",
     ),
@@ -65,17 +65,21 @@ def readable_kind(path: InputFile, start: bytes) -> str:
         raise InputError(f"{path}: the file is empty; copy or scan it again")
     kind, named = _by_signature(start), _NOT_READ_BY_SUFFIX.get(Path(str(path)).suffix.lower())
     # Most RAW files are TIFF outside, where only a small preview could be read.
-    if kind is None or (kind, named) == ("TIFF", _RAW):
+    if kind is None or (kind, named) == ("TIFF", RAW):
         kind = named
     if kind in _READ:
         return kind
     if kind:
-        raise InputError(f"{path}: {kind} files cannot be read; save it as a PNG, JPEG, TIFF or PDF file")
+        raise not_read(path, kind)
     if start.startswith(b"PK\3\4"):
         raise InputError(f"{path}: not an image or a PDF, but an archive or an office file; take the scans out of it")
     if b"%PDF-" in start:  # after a mail or print header
         return "PDF"
     raise InputError(f"{path}: not an image or a PDF; give a PNG, JPEG, HEIC, TIFF, BMP, PNM or PDF file")
+
+
+def not_read(path: InputFile, kind: str) -> InputError:
+    return InputError(f"{path}: {kind} files cannot be read; save it as a PNG, JPEG, TIFF or PDF file")
 
 
 def is_picture(start: bytes) -> bool:

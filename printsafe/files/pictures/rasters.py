@@ -16,6 +16,7 @@ from printsafe.errors import InputError
 from printsafe.files.memory import InputFile
 from printsafe.files.pictures.decoding import Raster, check_size, damaged, photo_shrink, quietly
 from printsafe.files.pictures.grey import bands, to_eight_bits, upright, white_level
+from printsafe.files.pictures.jpeg_layout import is_coarsely_quantised
 
 # Only the module that the content calls for is loaded. Pillow's own search would also try EPS, by running Ghostscript.
 _READERS = {
@@ -53,7 +54,9 @@ def read_picture(path: InputFile, file: BinaryIO, kind: str, colour: bool) -> Ra
                 check_size(path, *image.size)
                 pixels = pixels_of(path, image, colour)
         dpi, scale = claimed_dpi(image), max(pixels.shape[:2]) / max(image.size)
-        return upright(Raster(pixels, dpi and (dpi[0] * scale, dpi[1] * scale), has_colour(image)), _orientation(image))
+        dpi = dpi and (dpi[0] * scale, dpi[1] * scale)
+        is_compressed = kind == "JPEG" and is_coarsely_quantised(data)
+        return upright(Raster(pixels, dpi, has_colour(image), is_compressed), _orientation(image))
 
 
 def _shrunk_heic(reader: Any, file: BinaryIO, shrink: int, colour: bool) -> np.ndarray:
@@ -78,7 +81,7 @@ def as_tiff(name: str, image: Image.Image) -> bytes:
         for frame in ImageSequence.Iterator(image) if image.format == "TIFF" else [image]:
             check_size(name, *frame.size)
             stored = Raster(pixels_of(name, frame, has_colour(frame)), claimed_dpi(frame))
-            pixels, dpi, _ = upright(stored, _orientation(frame))
+            pixels, dpi, *_ = upright(stored, _orientation(frame))
             is_claimed = dpi and all(0 < value < 1e6 for value in dpi)
             Image.fromarray(pixels).save(writer, "TIFF", **({"dpi": dpi} if is_claimed else {}))
             writer.newFrame()

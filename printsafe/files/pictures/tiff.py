@@ -10,11 +10,14 @@ from PIL.TiffImagePlugin import MM, OPEN_INFO, TiffImageFile
 
 from printsafe.files.memory import InputFile
 from printsafe.files.pictures.decoding import PageReader, Raster, check_pages, check_size, damaged, lost_page
+from printsafe.files.pictures.kinds import RAW, not_read
 from printsafe.files.pictures.rasters import ORIENTATION, claimed_dpi, decoding, has_colour, is_deep, pixels_of
 
 _SUBFILE_TYPE, _PHOTOMETRIC, _X_RESOLUTION, _Y_RESOLUTION = 254, 262, 282, 283
 _STRIPS, _TILES = (273, 279), (324, 325)  # the tags of their offsets and lengths
 _THUMBNAIL_OR_MASK = 0b101
+_SUB_DIRECTORIES, _DNG_VERSION = 330, 50706
+_SENSOR_DATA = 32803, 34892  # photometric interpretations
 
 # Pillow knows 16-bit grey with white as zero in the other byte order only.
 OPEN_INFO.setdefault((MM, 0, (1,), 1, (16,), ()), ("I;16B", "I;16B"))
@@ -39,8 +42,16 @@ def tiff_pages(path: InputFile, file: BinaryIO) -> list[PageReader]:
         frames, complete = _list_frames(path, file)
         file.seek(0)
         image = _Tiff(file)
+    if _is_camera_raw(image.tag_v2):
+        raise not_read(path, RAW)
     pages: list[PageReader] = [partial(_read_page, path, file, image, frame) for frame in frames]
     return pages if complete else [*pages, lost_page(path, "TIFF", and_the_rest=True)]
+
+
+def _is_camera_raw(tags: Any) -> bool:
+    """An upload has no name to tell it by. Most makers put a preview first, with the sensor's data under it."""
+    is_preview = tags.get(_SUBFILE_TYPE) == 1 and _SUB_DIRECTORIES in tags
+    return is_preview or _DNG_VERSION in tags or tags.get(_PHOTOMETRIC) in _SENSOR_DATA
 
 
 def _list_frames(path: InputFile, file: BinaryIO) -> tuple[list[int], bool]:
