@@ -1,0 +1,1 @@
+"""The parts of whole_documents.py. The tests use them too."""
