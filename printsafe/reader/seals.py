@@ -24,6 +24,7 @@ from printsafe.reader.grid import Region, displace, frame_grid, on_page
 from printsafe.reader.locate import Frame, Glimpse, locate_frames
 from printsafe.reader.ring import ring_offsets
 from printsafe.reader.smoothing import blur
+from printsafe.wording.reason import Reason
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,7 @@ class Seal:
     pixels, clockwise from the seal's own top left.
     """
 
-    problem: str | None
+    problem: Reason | None
     header: Header | None = None
     corners: np.ndarray | None = None
     reading: Reading | None = None

@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 
 from printsafe.files.images import Colour
+from printsafe.reader.diagnosis import NO_SEAL
 from printsafe.reader.seals import Seal
 from printsafe.verifying.seal import verdict
 from printsafe.verifying.seal.ruling import Judge, Judged
@@ -15,7 +16,7 @@ from printsafe.wording.reason import Reason
 def guarded_judge(judge: Judge, seal: Seal, colour: Colour, strict: bool) -> Judged:
     """As `judge`, but the result has `issued` and no `signature` only if private cells were looked at."""
     if seal.problem or seal.header is None or seal.box is None:
-        return Judged(Judgement("unreadable", verdict.problem_of(seal)))
+        return Judged(Judgement("unreadable", seal.problem or NO_SEAL))
     # Share 2 is on no document. Comparing a guess with it would let the verdict or the time taken tell on it.
     if seal.header.share != 1:
         return Judged(Judgement("mismatch", Reason("verifiers-share")))

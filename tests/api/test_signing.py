@@ -20,6 +20,8 @@ from tests.office import Office, fates
 
 KEY, PUBLIC = FROZEN / "key-v1", FROZEN / "key-v1.pub"
 
+pytestmark = pytest.mark.usefixtures("on_threads")
+
 
 def scan_of(pdf):
     path = pdf.parent.parent / "scan.png"
@@ -72,10 +74,19 @@ def test_an_office_signs_revokes_and_changes_its_key(tmp_path):
         printsafe.publish(office.register, new.key, sign=new.key)
 
 
+@pytest.mark.parametrize("words", ["स्नातकोत्तर डिप्लोमा ", "دبلوم المحاسبة ", "计算机应用研究生文凭"])
+def test_a_certificate_signs_150_characters_of_any_script(tmp_path, words):
+    lengths = {"name": 30, "course": 120, "title": 20, "issuer": 30}
+    fields = {name: (words * 20)[:length].strip() for name, length in lengths.items()}
+    printsafe.issue([fields], tmp_path / "office.db", tmp_path / "out", sign=KEY)
+    [found] = printsafe.verify(scan_of(*(tmp_path / "out").glob("*.pdf")), trust=PUBLIC)
+    assert (found.verdict, found.fields) == ("match", fields)
+
+
 def test_fields_that_do_not_fit_are_refused_by_name_before_anything_is_issued(tmp_path):
     office = Office(tmp_path)
     with pytest.raises(InputError, match=r"line 3.*too long for a signed seal; shorten `Remarks`"):
-        office.run("name,Remarks", "Ann,none", f"Bo,{'with merit ' * 30}", sign=KEY)
+        office.run("name,Remarks", "Ann,none", f"Bo,{'с отличием ' * 60}", sign=KEY)
     assert not office.register.exists()
 
 

@@ -9,7 +9,7 @@ from printsafe.files.images import Colour, no_colour
 from printsafe.frame.layout import Box
 from printsafe.frame.pattern import frame_cells, ring_cells
 from printsafe.halftone.scores import cb_cdr, cdr, decode
-from printsafe.reader.diagnosis import Quality
+from printsafe.reader.diagnosis import NO_SEAL, Quality
 from printsafe.reader.seals import Seal
 from printsafe.reader.smoothing import blur
 from printsafe.records.issued import Issued
@@ -64,7 +64,7 @@ def judge(seal: Seal, issued: Issued | None, *, colour: Colour = no_colour, stri
     if issued.revoked or (header.id, header.layout) != (issued.id, issued.layout):
         found = Judgement(*_without_cells(seal, issued))
     elif seal.problem:
-        found = Judgement("unreadable", likeliest_cause(seen, find_wear(seen)) if seal.is_misread else problem_of(seal))
+        found = Judgement("unreadable", likeliest_cause(seen, find_wear(seen)) if seal.is_misread else seal.problem)
     else:
         found = _compare(seen, strict)
     if issued.mark.size:  # a seal that was restored from its own signature has no mark
@@ -75,16 +75,10 @@ def judge(seal: Seal, issued: Issued | None, *, colour: Colour = no_colour, stri
     )
 
 
-def problem_of(seal: Seal) -> Reason:
-    """Why the reader could not read this seal."""
-    assert isinstance(seal.problem, Reason)
-    return seal.problem
-
-
 def _without_cells(seal: Seal, issued: Issued | None) -> tuple[Verdict, Reason]:
     """The verdict when the scan or the frame settles the matter."""
     if seal.problem or seal.header is None:
-        return "unreadable", problem_of(seal)
+        return "unreadable", seal.problem or NO_SEAL
     if issued is None:
         return "unknown", Reason("not-in-register")
     if seal.header.id != issued.id:

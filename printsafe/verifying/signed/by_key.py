@@ -13,7 +13,7 @@ from printsafe.records.trust import Trust, TrustedKey
 from printsafe.signing import cose
 from printsafe.signing.claims import Claims, parse_claims, seal_context
 from printsafe.verifying.seal.ruling import Judged, Signature
-from printsafe.verifying.seal.verdict import Judgement, judge, problem_of
+from printsafe.verifying.seal.verdict import Judgement, judge
 from printsafe.verifying.signed.beyond_repair import judge_unrestored
 from printsafe.verifying.signed.published_pages import published_documents
 from printsafe.verifying.signed.restoring import Restorer
@@ -33,7 +33,7 @@ def judge_by_key(
     """
 
     def refused(verdict: Verdict, code: Code) -> Judged:
-        return Judged(Judgement("unreadable", problem_of(seal)) if seal.problem else Judgement(verdict, Reason(code)))
+        return Judged(Judgement("unreadable", seal.problem) if seal.problem else Judgement(verdict, Reason(code)))
 
     header = seal.header
     if header is None or seal.reading is None or not header.layout.is_signed:
@@ -61,7 +61,7 @@ def judge_by_key(
         claims.headings, _revocation_unknown(signer),
     )  # fmt: skip
     if seal.problem:
-        return Judged(Judgement("unreadable", problem_of(seal)), signature=signature)
+        return Judged(Judgement("unreadable", seal.problem), signature=signature)
     revoked = _revoked(header, signer)
     if (share := restorer.share(claims)) is not None:
         issued = _restored(header, share, claims, message, revoked)
