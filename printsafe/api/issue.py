@@ -191,6 +191,8 @@ def issue(
         *unsure,
         *expiry_hints(table, expiry),
     ]
+    if design and is_own and plan.name_from and not any(_prints(design, name) for name in ("name", *plan.name_from)):
+        warnings.append(f"{template}: it does not print the holder's name; if it should, type {{Name}} into it as text")
     warnings += row_warnings(table.path, batch.decisions, () if dry_run else fates)
     if sign is None and counts["issued"] + counts["replaced"] and _meets_signed(batch):
         warnings.append(f"{table.path}: its earlier seals are signed, and these are not; did you mean to give --sign?")

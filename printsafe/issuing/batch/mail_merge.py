@@ -75,7 +75,8 @@ def refuse_merged(path: Path, rows: Sequence[Row]) -> None:
     named = [(number, found) for number, text in enumerate(texts, 1) if (found := holders.named_in(text))]
     for number, found in named[1:]:
         if found != (first := named[0][1]):
-            each = len(texts) // len(rows) if len(texts) % len(rows) == 0 else "N"
+            parts = len(set().union(*(found for _, found in named)) - set.intersection(*(found for _, found in named)))
+            each = next((len(texts) // count for count in (len(rows), parts) if len(texts) % count == 0), "N")
             raise InputError(
                 f"{path}: page {named[0][0]} names {holders.listed(first - found or first)} and page {number} names "
                 f"{holders.listed(found - first or found)}, so every holder would get the others' pages; "
@@ -94,9 +95,15 @@ def share_out(path: Path, each: int, roll: Roll, folder: Path) -> list[str]:
         remedy = (
             f"give --pages-each {len(texts) // len(wanted)}, or " if wanted and len(texts) % len(wanted) == 0 else ""
         )
+        counts = f"it has {len(texts)} pages, but {len(wanted)} rows of {each} make {len(wanted) * each}"
+        named = set().union(*map(holders.named_in, texts))
+        if named and (absent := holders.names.keys() - named):
+            raise InputError(
+                f"{path}: {counts}, and no page names {holders.listed(absent)}; "
+                f"merge it again with every row, or take those rows out of {roll.path}"
+            )
         raise InputError(
-            f"{path}: it has {len(texts)} pages, but {len(wanted)} rows of {each} make {len(wanted) * each}; "
-            f"{remedy}merge it again from {roll.path}, with the same number of pages for everyone"
+            f"{path}: {counts}; {remedy}merge it again from {roll.path}, with the same number of pages for everyone"
         )
     spans = {line: range(index * each, (index + 1) * each) for index, line in enumerate(lines)}
     spans = {row.line: spans[row.line] for row in roll.rows}

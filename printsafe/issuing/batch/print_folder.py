@@ -66,8 +66,8 @@ class PrintFolder:
         older += [name for name in unrecorded if (self.path / name).stat().st_mtime < template.stat().st_mtime]
         if older:
             self.warnings.append(
-                f"{self.path}: older than the template {now.name} as it is now: {first_few(older)}; "
-                "to draw them again, delete them and run their table again"
+                f"{self.path}: drawn with other options, or older than the template {now.name} as it is now: "
+                f"{first_few(older)}; to draw them again, delete them and run their table again"
             )
 
     def tidy(self) -> None:

@@ -14,6 +14,7 @@ from printsafe.typesetting.pdf_design.encodings import Character, PdfFont
 _DEEPEST_FORM = 12
 _MOST_INSTRUCTIONS = 1_000_000  # in all a design's pages; forms that draw each other could ask for any number
 _PAINTERS = {"f", "F", "f*", "B", "B*", "b", "b*", "S", "s"}
+_UNSEEN = 3  # the mode of text that paints nothing
 _SPACINGS = {"Tc": "letter_space", "Tw": "word_space", "Tz": "stretch", "TL": "leading", "Ts": "rise"}
 
 
@@ -53,6 +54,10 @@ class Glyph:
     advance: float  # as a number in a TJ array
     span: tuple[Spot, str] | None = None
 
+    @property
+    def is_seen(self) -> bool:
+        return self.paint.mode != _UNSEEN
+
 
 class Shape(NamedTuple):
     """The box round a painted path, on the page as shown. `fill` would give a rectangle its colour."""
@@ -73,6 +78,7 @@ class _State:
     pen: float = 1.0
     alpha: float = 1.0
     group_alpha: float = 1.0
+    is_masked: bool = False
     font: PdfFont | None = None
     size: float = 0.0
     mode: int = 0
@@ -85,10 +91,11 @@ class _State:
 
 @dataclass
 class Contents:
-    """What one page draws."""
+    """What one page draws. `overlays` are the pictures and shapes that are painted through a soft mask."""
 
     glyphs: list[Glyph] = field(default_factory=list)
     shapes: list[Shape] = field(default_factory=list)
+    overlays: list[Shape] = field(default_factory=list)
 
 
 class Streams:
@@ -137,7 +144,10 @@ class Streams:
     def erase(self, glyphs: Iterable[Glyph], shapes: Iterable[Shape]) -> None:
         """Take these out. Whatever else their instructions draw stays where it was."""
         gone: defaultdict[Spot, dict[tuple[int, int], Glyph]] = defaultdict(dict)
-        changes: dict[Spot, list[Any]] = {shape.spot: [([], Operator("n"))] for shape in shapes}
+        changes: dict[Spot, list[Any]] = {}
+        for spot in (shape.spot for shape in shapes):
+            is_picture = str(self._parsed[spot.stream][spot.number].operator) == "Do"
+            changes[spot] = [] if is_picture else [([], Operator("n"))]
         for glyph in glyphs:
             gone[glyph.spot][glyph.position] = glyph
             if glyph.span:
@@ -200,17 +210,21 @@ class _Walk:
             self._marked.append((spot, None if meaning is None else str(meaning), len(self._found.glyphs)))
         elif operator == "EMC":
             self._close_span(*self._marked.pop())
-        elif operator == "Do" and self._depth < _DEEPEST_FORM:
-            form = self._resources["/XObject"][given[0]]
-            if form.get("/Subtype") == "/Form":
-                inner = replace(
-                    state, matrix=Matrix(*map(float, form.get("/Matrix", Matrix().shorthand))) @ state.matrix
-                )
-                if "/Group" in form:
-                    inner.alpha, inner.group_alpha = 1.0, state.group_alpha * state.alpha
-                resources = form.get("/Resources", self._resources)
-                _Walk(self._streams, self._found, form, resources, inner, self._depth + 1).run()
+        elif operator == "Do":
+            drawn = self._resources["/XObject"][given[0]]
+            if drawn.get("/Subtype") == "/Form":
+                self._enter(drawn, state, self._found)
+            elif "/SMask" in drawn:
+                box = state.matrix.transform(pikepdf.Rectangle(0, 0, 1, 1))
+                self._found.overlays.append(Shape(box, "", spot, is_plain=False))
         return True
+
+    def _enter(self, form: Any, state: _State, found: Contents) -> None:
+        inner = replace(state, matrix=Matrix(*map(float, form.get("/Matrix", Matrix().shorthand))) @ state.matrix)
+        if "/Group" in form:
+            inner.alpha, inner.group_alpha = 1.0, state.group_alpha * state.alpha
+        if self._depth < _DEEPEST_FORM:
+            _Walk(self._streams, found, form, form.get("/Resources", self._resources), inner, self._depth + 1).run()
 
     def _close_span(self, spot: Spot, meaning: str | None, first: int) -> None:
         """Joined scripts and ligatures say in this way what their glyphs mean."""
@@ -237,6 +251,10 @@ class _Walk:
         elif operator == "gs":
             settings = self._resources["/ExtGState"][given[0]]
             state.alpha, state.pen = float(settings.get("/ca", state.alpha)), float(settings.get("/LW", state.pen))
+            mask = settings.get("/SMask")
+            state.is_masked = state.is_masked if mask is None else isinstance(mask, pikepdf.Dictionary)
+            if isinstance(mask, pikepdf.Dictionary):  # its letters are only a stencil
+                self._enter(mask.G, replace(state, group_alpha=0.0), Contents(self._found.glyphs))
         else:
             return False
         return True
@@ -250,7 +268,9 @@ class _Walk:
         veil = f"{self._streams.name(Name.ExtGState, pikepdf.Dictionary(ca=alpha, CA=alpha))} gs" if alpha < 1 else ""
         scale = abs(state.matrix.a * state.matrix.d - state.matrix.b * state.matrix.c) ** 0.5
         # Text that only clips would vanish without what was painted through it, so it is filled.
-        return Paint(state.fill, state.stroke, veil, 0 if state.mode == 7 else state.mode % 4, state.pen * scale)
+        mode = 0 if state.mode == 7 else state.mode % 4
+        is_unseen = state.group_alpha == 0 or (alpha == 0 and mode == 0)
+        return Paint(state.fill, state.stroke, veil, _UNSEEN if is_unseen else mode, state.pen * scale)
 
     def _path(self, operator: str, given: Any, spot: Spot) -> bool:
         if operator in ("m", "l", "c", "v", "y"):
@@ -274,7 +294,8 @@ class _Walk:
         if is_stroked:
             box = pikepdf.Rectangle(box.llx, box.lly - paint.pen / 2, box.urx, box.ury + paint.pen / 2)
             colour = " ".join(word if word.startswith("/") else word.lower() for word in paint.stroke.split())
-        self._found.shapes.append(Shape(box, f"{colour} {paint.veil}", spot, is_plain))
+        found = self._found.overlays if self._state.is_masked else self._found.shapes
+        found.append(Shape(box, f"{colour} {paint.veil}", spot, is_plain))
 
     def _lettering(self, operator: str, given: Any, spot: Spot) -> bool:
         state = self._state

@@ -88,6 +88,10 @@ class TextLine:
         return "".join(letter.text for letter in self.letters)
 
     @property
+    def is_seen(self) -> bool:
+        return any(letter.glyph.is_seen for letter in self.inked)
+
+    @property
     def has_right_to_left(self) -> bool:
         return any(map(bidi.starts_right, self.text))
 

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache, partial
-from itertools import chain
+from itertools import chain, product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,6 +34,7 @@ _SEAL = "seal"
 _PHOTO = re.compile(r"photo(?: (\d{1,3}) ?[x×] ?(\d{1,3})(?: ?mm)?)?")
 _USUAL_PHOTO = (30 * mm, 40 * mm)
 _PHOTO_FRAME = (15 * mm, 90 * mm)  # the sides of a box round {photo} that is taken to be meant for it
+_SHADOW_EMS = 0.8  # how far a shadow reaches; more would take a ribbon behind the text for one
 _LARGEST_PAGE = 1300 * mm  # A0 fits; a page is drawn whole to find its lines' room
 
 
@@ -58,10 +59,12 @@ def open_design(path: Path, dpi: int, house: HouseStyle) -> PdfDesign:
             raise InputError(f"{path}: the design has too many shapes; save its artwork as a picture") from None
         pages = [page for page in read if page.open_lines]
         _refuse_broken(path, read)
+        _refuse_unseen(path, pages)
         seal_page, seal = _seal(path, pages)
         designed = _saved(pdf)
         rules = {line: underlines(line, page.contents.shapes) for page in pages for line in page.open_lines}
-        streams.erase((letter.glyph for line in rules for letter in line.letters), chain(*rules.values()))
+        shadows = (shadow for page in pages for shadow in _shadows(page))
+        streams.erase((letter.glyph for line in rules for letter in line.letters), chain(shadows, *rules.values()))
         bare, fonts = _saved(pdf), _Fonts(path, (glyph for page in read for glyph in page.contents.glyphs), house)
         lines = [line for page in pages for line in _open_lines(path, page, designed, bare, rules, fonts)]
         for page in pages:
@@ -112,6 +115,27 @@ def _refuse_broken(path: Path, pages: Sequence[_Page]) -> None:
             "or make it the `background` of a template"
         )
         raise InputError(f"{path}: the design has no placeholders; {remedy}")
+
+
+def _refuse_unseen(path: Path, pages: Sequence[_Page]) -> None:
+    """Lettering with an effect is saved as a picture or a stencil, with unseen text over it for searching."""
+    for page in pages:
+        for line in (line for line in page.open_lines if _fields(line) and not line.is_seen):
+            twins = (other for other in page.open_lines if other.is_seen and other.text == line.text)
+            if not any(abs(other.baseline - line.baseline) < line.size for other in twins):  # or it is their shadow's
+                raise InputError(
+                    f"{path}: {quoted(line.text.strip())} has an effect, such as a gradient, that a value cannot be "
+                    "given; make it plain text in one colour"
+                )
+
+
+def _shadows(page: _Page) -> Iterable[Shape]:
+    """A soft shadow or a glow is a picture of the placeholder itself, and so must go with it."""
+    for line, overlay in product(page.open_lines, page.contents.overlays):
+        box, text = line.to_page.inverse().transform(overlay.box), line.baseline + 0.3 * line.size
+        offs = box.llx - line.left, box.urx - line.right, (box.lly + box.ury) / 2 - text
+        if max(map(abs, offs)) < _SHADOW_EMS * line.size and box.height < 3 * line.size:
+            yield overlay
 
 
 def _seal(path: Path, pages: Sequence[_Page]) -> tuple[_Page, Rectangle]:
@@ -169,7 +193,8 @@ def _open_lines(
             except ValueError as error:
                 raise InputError(f"{path}: {error}; correct that placeholder") from error
         opened = open_line(line, number, room, rules[line], fields, fonts.for_values)
-        if fields or len(line.inked) > sum(len(line.letters[typed.start : typed.stop]) for typed in line.placeholders):
+        has_words = len(line.inked) > sum(typed.stop - typed.start for typed in line.placeholders)
+        if line.is_seen and (fields or has_words):
             yield opened
 
 

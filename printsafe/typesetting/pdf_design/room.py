@@ -19,6 +19,7 @@ SURVEY_DPI = 100
 _LEVEL = 0.8  # points within which two edges count as lined up; word processors round to about half of one
 _BY_EYE = 0.03  # of the width that a line is centred in, when it was dragged into place or the margins are uneven
 _MARGIN = (6 * mm, 18 * mm)  # from the page's edge: as the design's own text keeps, within these bounds
+_FAR_MARGIN = 30 * mm  # a line that ends further from the page's edge or its border was not set against it
 _PADDING = 0.75  # ems to keep from whatever is beside a line
 # An edge stops a line if it has this share of the text's own contrast. Less would let a pale pattern stop it, and more
 # would let it run through a grey rule.
@@ -95,7 +96,7 @@ class Survey:
                 if len(shared) == 1:  # lines of one length are in step in every way, which says nothing
                     votes[shared[0]] += (1.5 if shared == [CENTRE] else 1) * (2 if distance < 4 else 0.6)
                 elif len(shared) == 3 and 0.5 < distance < 2 and line.right - line.left > page.width / 2:
-                    votes[LEFT] += 4  # a justified paragraph
+                    return RIGHT if line.has_right_to_left else LEFT  # a justified paragraph
         before, after = line.left - left, right - line.right
         # Text that fills its measure is in the middle of it however it was aligned.
         weight = 3 if min(before, after) > 2 * line.size and line.right - line.left < 0.7 * page.width else 1
@@ -104,7 +105,8 @@ class Survey:
             votes[CENTRE] += weight
         elif any(abs((start + stop) / 2 - line.middle) < _BY_EYE * (stop - start) for start, stop in frames):
             votes[CENTRE] += weight / 3
-        votes[RIGHT] += 0.9 * (after < before / 3 and after < (30 * mm if right == page.urx else 1.5 * line.size))
+        is_at_wall = after < 1.5 * line.size or (after < _FAR_MARGIN and (right == page.urx or after < before / 8))
+        votes[RIGHT] += 0.9 * (is_at_wall and after < before / 3)
         votes[RIGHT if line.has_right_to_left else LEFT] += 0.5
         return max(votes, key=votes.__getitem__)
 
