@@ -26,7 +26,7 @@ def test_the_scanning_loop_gives_a_verdict_for_each_document(program, tmp_path, 
     done = subprocess.run([sys.executable, *words], input="\n\nq\n", capture_output=True, text=True, cwd=tmp_path)
     assert (done.returncode, done.stdout.count("MATCH: ")) == (0, 2), done.stderr
     assert done.stdout.count("[page-not-compared] The text was not checked") == 2
-    assert ("signed by" in done.stdout) == ("--trust" in against)
+    assert ("Signed by" in done.stdout) == ("--trust" in against)
 
 
 def test_the_scanning_loop_outlives_a_scanner_fault():

@@ -58,6 +58,6 @@ WORDS: dict[Code, Words] = {
         N_("ask for the file that was issued"),
     ),
     "pdf-has-scripts": Words(
-        N_("the PDF may hold a script that changes what a viewer shows"), N_("ask for the file that was issued")
+        N_("the PDF may hold a script or an attached file that was not issued"), N_("ask for the file that was issued")
     ),
 }

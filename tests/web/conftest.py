@@ -9,6 +9,8 @@ from serving import Office, close_photo, jpeg
 from trials import sheet
 
 from printsafe.web.server import serve
+from tests.documents import render
+from tests.letters import stamped_letter
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 DOTS_A_MM = 600 / 25.4
@@ -53,6 +55,12 @@ class Photos:
     @cached_property
     def patched(self):
         return self.scan(self.office.forged(0, np.s_[50:90, 30:70]))
+
+    @cached_property
+    def two_pages(self):
+        """The sealed page of a short letter, and its other page."""
+        pdf = stamped_letter(self.office.folder, self.office.register)
+        return [self.scan(render(pdf, 600, page=page)) for page in (2, 1)]
 
     def seal_alone(self, row):
         return self.scan(sheet(self.office.issued(row)))

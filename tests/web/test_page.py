@@ -55,7 +55,17 @@ def test_a_genuine_photo_shows_its_fields_as_text(phone, photos):
     heading, text = send(phone, photos.genuine, "Take a photo")
     assert heading == "Genuine"
     assert all(part in text for part in ("Amara Okafor", "Year of birth", "<img src=x", "a copy would also match"))
-    assert not phone.locator("#answer img").count()
+    assert "Compare it with the holder" in text and "Only what is inside the blue line" in text
+    assert phone.locator("#answer img").count() == 2 and phone.locator("#answer .banner.good").count()
+
+
+def test_a_document_of_two_pages_is_amber_until_the_second_is_added(phone, photos):
+    sealed, other = photos.two_pages
+    heading, text = send(phone, sealed)
+    assert heading == "Seal is genuine" and "Page 1 of 2 was not shown" in text
+    assert phone.locator("#answer .banner.care").count()
+    heading, text = send(phone, other, "Add page 1")
+    assert heading == "Genuine" and "all 2 pages are as issued" in text
 
 
 def test_a_changed_page_shows_the_places_and_the_true_fields(phone, photos):
@@ -88,11 +98,11 @@ def test_junk(phone):
     assert heading == "Not checked" and "Not an image or a PDF" in text
 
 
-def test_a_pdf_gets_a_list(phone, photos):
+def test_a_pdf_gets_a_list_without_its_blank_page(phone, photos):
     first, *rest = (Image.open(io.BytesIO(data)) for data in (photos.genuine, photos.forged))
     first.save(pdf := io.BytesIO(), "PDF", save_all=True, append_images=[*rest, Image.new("L", (99, 99))], quality=90)
-    assert send(phone, pdf.getvalue())[0] == "1 of 3 failed"
-    assert phone.locator("summary b").all_inner_texts() == ["Genuine", "Not genuine", "No seal found"]
+    assert send(phone, pdf.getvalue())[0] == "1 of 2 failed"
+    assert phone.locator("summary b").all_inner_texts() == ["Genuine", "Not genuine"]
     phone.locator("summary").first.tap()
     expect(phone.get_by_text("1963")).to_be_visible()
 
@@ -111,5 +121,5 @@ def test_progress_shows_and_a_proxys_error_can_be_retried(phone, photos):
 
 
 def test_too_large_a_file_is_refused_before_it_is_sent(phone):
-    phone.evaluate(f"check(new Blob([new Uint8Array({limits.MOST_BYTES + 1})]))")
+    phone.evaluate(f"check([new Blob([new Uint8Array({limits.MOST_BYTES + 1})])])")
     assert "over 50 MB" in answer(phone)[1]

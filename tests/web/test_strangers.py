@@ -69,6 +69,16 @@ def test_a_revocation_needs_no_restart_and_is_told_only_to_the_seal(url, office,
     assert ask(url, photos.scan(office.forged(2))).outcome == "mismatch"
 
 
+def test_a_page_without_its_genuine_seal_is_told_nothing(url, photos):
+    result = only(ask(url, photos.two_pages[1]))
+    assert (set(result), result["id"], result["verdict"]) == (VERDICT_ONLY, None, "unreadable")
+
+
+def test_the_issued_photo_goes_only_to_a_match(found):
+    shown = {kind: bool(disclose(one, with_pictures=True).photo) for kind, one in vars(found).items()}
+    assert shown == {"genuine": True, "changed_page": False, "patched": False, "forged": False}
+
+
 def test_share_2_is_never_compared(found):
     seal = found.forged.seal
     film = replace(seal, header=replace(seal.header, share=2))

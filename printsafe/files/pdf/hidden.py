@@ -17,7 +17,7 @@ _DEEPEST = 32
 class Hidden(NamedTuple):
     """`unveiled` is the file with every layer and comment switched on, or None if none can be off.
 
-    `scripts` has a hash of each piece of JavaScript or XFA.
+    `scripts` has a hash of each piece of JavaScript or XFA, and of each attached file.
     """
 
     unveiled: bytes | None
@@ -60,5 +60,7 @@ def _scripts(item: Any, depth: int = 0) -> Iterator[bytes]:
         if key in ("/JS", "/XFA"):
             parts = value.as_list() if isinstance(value, pikepdf.Array) else [value]
             yield b"".join(one.read_bytes() if isinstance(one, pikepdf.Stream) else bytes(one) for one in parts)
+        elif key == "/EF" and isinstance(value, pikepdf.Dictionary):
+            yield from (one.read_raw_bytes() for _, one in value.items() if isinstance(one, pikepdf.Stream))
         elif isinstance(value, pikepdf.Object) and not value.is_indirect:
             yield from _scripts(value, depth + 1)

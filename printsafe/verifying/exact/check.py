@@ -127,7 +127,7 @@ class GivenPdf:
         return Reason("pdf-has-scripts") if hidden and self._acts_unlike(document) else None
 
     def _acts_unlike(self, document: DocumentRecord) -> bool:
-        """Whether the file has a script that the issued one lacks, or cannot be searched for one."""
+        """Whether the file has a script or attachment that the issued one lacks, or cannot be searched for one."""
         if self._hidden is None or not self._hidden.scripts:
             return self._hidden is None
         issued = hidden_in(document.pdf) if document.pdf else None

@@ -89,12 +89,17 @@ class IssuedPrint:
 
     @cached_property
     def rules(self) -> np.ndarray:
-        return cv2.morphologyEx(self._edges, cv2.MORPH_OPEN, _ones(1, _RULE + 1)) > 0
+        return self._straight(_ones(3, 1), _ones(1, _RULE + 1)) > 0
 
     @cached_property
     def lettering(self) -> np.ndarray:
-        upright = cv2.morphologyEx(self._edges, cv2.MORPH_OPEN, _ones(_RULE + 1, 1))
+        upright = self._straight(_ones(1, 3), _ones(_RULE + 1, 1))
         return (self._edges > 0) & (cv2.dilate(upright | self.rules, _ones(3, 3)) == 0)
+
+    def _straight(self, across: np.ndarray, along: np.ndarray) -> np.ndarray:
+        """The step is taken only across the line, or the serifs of a word would join into one."""
+        edges = cv2.morphologyEx(self._grey, cv2.MORPH_GRADIENT, across) > _EDGE
+        return cv2.morphologyEx(edges.view(np.uint8), cv2.MORPH_OPEN, along)
 
     def sort(self, darker: np.ndarray, lighter: np.ndarray, comments: list[Box]) -> list[Difference]:
         """Each place that differs. `comments` are the boxes of the found page's annotations."""
