@@ -8,7 +8,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing, suppress
 from dataclasses import replace
 from importlib import resources
@@ -139,6 +139,21 @@ def speed_table(office: Office, url: str, rounds: int) -> None:
     print_table(["Way", "Seconds", "Processor seconds", "Ratio", "Processor ratio"], rows)
 
 
+def large_table(office: Office, url: str) -> None:
+    """The twelve megapixels are enlarged, since such a camera's lens resolves little more."""
+    photo, rows = whole_page_photo(office.page(0)), []
+    for size in (9000, 12000), (12240, 16320):
+        body, most, before = jpeg(cv2.resize(photo, size, interpolation=cv2.INTER_CUBIC)), 0, _processor_seconds()
+        with ThreadPoolExecutor(1) as client:
+            reply = client.submit(ask, url, body)
+            while wait([reply], timeout=0.02).not_done:
+                most = max(most, *(worker.memory_info().rss for worker in workers()))
+        seconds, [result] = _processor_seconds() - before, json.loads(reply.result().text)
+        sizes = round(size[0] * size[1] / 1e6), round(len(body) / 1e6), round(most / 1e6)
+        rows.append([*sizes, round(seconds, 1), result["verdict"], result.get("page_check")])
+    print_table(["Megapixels", "File, MB", "Worker's peak, MB", "Processor seconds", "Verdict", "Page"], rows)
+
+
 def crowd_table(office: Office, url: str, clients: int, uploads: int) -> None:
     genuine = close_photo(sheet(office.issued(0)))
     kinds = [
@@ -187,6 +202,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=9, help="timings of a 12-megapixel photo, each way")
     parser.add_argument("--clients", type=int, default=20)
     parser.add_argument("--uploads", type=int, default=500)
+    parser.add_argument("--large", action="store_true", help="also send photos of 108 and 200 megapixels")
     args = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as folder:
@@ -196,6 +212,8 @@ def main() -> None:
         with serve(register=office.register, port=0) as server:
             if args.rounds:
                 speed_table(office, server.url, args.rounds)
+            if args.large:
+                large_table(office, server.url)
             if args.uploads:
                 crowd_table(office, server.url, args.clients, args.uploads)
 
