@@ -43,6 +43,7 @@ def test_examples_work(page, tmp_path, monkeypatch, program, on_threads):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     shutil.copy(PHOTO, "photo.png")
+    shutil.copytree(ROOT / "docs" / "examples", tmp_path, dirs_exist_ok=True)
     save_picture("mark.png", cv2.circle(np.full((128, 128), 255, np.uint8), (64, 64), 40, 0, 16))
     names = {}
     for language, title, code in blocks(page):
