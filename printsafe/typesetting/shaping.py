@@ -1,7 +1,7 @@
 """From a line of text in any scripts to glyphs in their places. HarfBuzz applies each font's own rules."""
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, groupby
 from typing import Any, NamedTuple
@@ -88,7 +88,8 @@ def shape(text: str, style: Style, from_right: bool = False) -> Line:
 
 def _runs(text: str, style: Style, from_right: bool) -> Iterator[_Run]:
     """Stretches of one direction, script and font. Spaces, digits and stops go with the script before them."""
-    levels, keyed, script, start = bidi.levels(text, from_right), [], _COMMON, 0
+    levels, keyed, start = bidi.levels(text, from_right), [], 0
+    script = _opening_script(text, levels)
     for grapheme in graphemes(text):
         own = script_of(grapheme[0]).replace("Zinh", _COMMON)
         if own != _COMMON or (start and levels[start] != levels[start - 1]):
@@ -105,6 +106,13 @@ def _runs(text: str, style: Style, from_right: bool) -> Iterator[_Run]:
         ]
         for font, same in groupby(fonts, lambda item: item[0]):
             yield _Run("".join(grapheme for _, grapheme in same), font, script, level)
+
+
+def _opening_script(text: str, levels: Sequence[int]) -> str:
+    """Digits at the start of a line go with the script after them, so that a date's day and year have one font."""
+    first = next((index for index, character in enumerate(text) if script_of(character) not in (_COMMON, "Zinh")), 0)
+    is_joined = first and levels[first] == levels[0] and script_of(text[first]) not in _TRACKED_SCRIPTS
+    return script_of(text[first]) if is_joined else _COMMON
 
 
 def _first_font(text: str, script: str, style: Style) -> Font | None:
