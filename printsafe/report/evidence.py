@@ -10,6 +10,7 @@ from printsafe.reader.grid import Region
 from printsafe.report.html import data_uri
 from printsafe.report.stages import thumbnail, to_grey
 from printsafe.verifying.finding import Finding
+from printsafe.verifying.seal.rosettes import is_rosette
 from printsafe.verifying.seal.verdict import Judgement
 from printsafe.wording import notes
 
@@ -21,7 +22,6 @@ _MOST_ADDITIONS = 40
 _SMALL_MM = 30
 _OUTLINED_SIDE = 700
 _PHOTO_BLUR = 1.1  # σ in cells; less leaves the dots, and more loses the face
-_ROSETTE = 0.75  # the least likeness of a rosette's rim to itself upside down; a portrait has far less
 _RED, _BLUE, _AMBER = (220, 30, 30), (20, 100, 220), (240, 150, 0)
 _MARKS = {  # in the order in which they are shown
     "print-added": notes.PRINT_ADDED,
@@ -75,7 +75,7 @@ def issued_photo(finding: Finding) -> Picture | None:
     if not (finding.issued and finding.identity[1] == 1 and finding.judgement.verdict == "match"):
         return None
     cells = finding.issued.share1.astype(np.float32)
-    if _is_rosette(cells):
+    if is_rosette(cells):
         return None
     zoom = _SEAL_SIDE * 0.6 / max(cells.shape)
     smooth = cv2.GaussianBlur(
@@ -84,15 +84,6 @@ def issued_photo(finding: Finding) -> Picture | None:
     low, high = np.percentile(smooth, (0.5, 99.5))
     grey = np.clip((smooth - low) * 255 / max(high - low, 64), 0, 255).astype(np.uint8)
     return Picture(notes.PHOTO, address(cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB), ".jpg"))
-
-
-def _is_rosette(cells: np.ndarray) -> bool:
-    tones = cv2.GaussianBlur(cv2.resize(cells, (41, 41), interpolation=cv2.INTER_AREA), (0, 0), 1.5)
-    radius = np.hypot(*np.mgrid[-20:21, -20:21]) / 20
-    rim, corners = tones[(radius > 0.75) & (radius < 0.9)], tones[radius > 1.15]
-    if corners.mean() < rim.mean() + 40:
-        return False
-    return bool(np.corrcoef(tones[radius > 0.7], tones[::-1][radius > 0.7])[0, 1] > _ROSETTE)
 
 
 def page_differences(finding: Finding) -> list[tuple[Picture, Picture]]:

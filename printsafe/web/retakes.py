@@ -4,6 +4,7 @@ from printsafe.reader.diagnosis import advice
 from printsafe.reader.seals import Seal
 from printsafe.reader.smoothing import blur
 from printsafe.verifying.seal.causes import GLARE_LEVEL, is_shadowed
+from printsafe.verifying.seal.veils import find_veil
 from printsafe.wording.reason import Reason
 
 _GLARE_AREA = 0.01  # the share of the picture that must be brighter than its paper
@@ -19,4 +20,6 @@ def capture_cause(seal: Seal) -> Reason:
         return Reason("filtered")
     if (seal.share(blur(reading.levels, 2) / reading.white) > GLARE_LEVEL).mean() > _GLARE_AREA:
         return Reason("glare")
+    if find_veil(seal, seal.header.cell_mm).is_picture:
+        return Reason("picture-veiled")
     return Reason("shadow" if is_shadowed(reading) else "unclear")

@@ -19,6 +19,7 @@ Code = Literal[
     "not-in-register",
     "revoked",
     "dark-mark",
+    "picture-veiled",
     "covered",
     "worn-away",
     "ragged-print",
@@ -54,6 +55,10 @@ WORDS: dict[Code, Words] = {
         forms={"register": "{detail}", "list": N_("revoked by its issuer, in the list of {day}")},
     ),
     "dark-mark": Words(N_("a dark mark may be added ink"), N_("flatten the page, and scan it on clean glass")),
+    "picture-veiled": Words(
+        N_("something lies over the picture in the seal, and may show another face"),
+        N_("try again in even light; if this stays, do not rely on this copy, and ask the issuer"),
+    ),
     "covered": Words(
         N_("ink or dirt covers too much of the seal"), N_("do not rely on this copy, and ask the issuer for another")
     ),

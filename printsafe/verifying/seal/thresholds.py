@@ -1,4 +1,4 @@
-"""Every threshold of the verdict on a seal's cells, with what it trades. docs/verifying.md puts them together."""
+"""Every threshold of the verdict on a seal's cells, with what it trades. docs/verdict-rules.md puts them together."""
 
 # Noise: what a cell's chance of being misread is taken to be.
 
@@ -75,6 +75,18 @@ MOST_SPECKS = 0.25
 
 HOLE_MM = 8.5
 """The longest wide mark that may come in through the frame: a filing hole, and the blur round it."""
+
+# What the eye sees: tones that lie over the cells.
+
+VEIL_SEEN = 0.01
+"""Added detail over half a face that earns a match its caveat. Less notices fainter faces, and warns of folds."""
+
+VEIL_PICTURE, VEIL_WASHED_OUT, VEIL_CONTRAST = 0.027, 0.015, 0.75
+"""So much added detail is no match; nor is this much where the cells keep under this share of their contrast. Less
+refuses fainter faces, and stained, crumpled or filtered originals too."""
+
+INK_MM = 4
+"""Ink on a photo that is this long earns the caveat. Less notices smaller retouching, and warns of fibres."""
 
 # An accusation: noise gets all of it.
 

@@ -18,9 +18,11 @@ from printsafe.verifying.seal.allowance import Wear, find_wear
 from printsafe.verifying.seal.causes import likeliest_cause
 from printsafe.verifying.seal.comparison import Comparison
 from printsafe.verifying.seal.misreads import MisreadCheck
+from printsafe.verifying.seal.rosettes import is_rosette
 from printsafe.verifying.seal.specks import speck_kinds
 from printsafe.verifying.seal.strokes import on_strokes
 from printsafe.verifying.seal.tiles import failed_tiles, noise_limit, outline
+from printsafe.verifying.seal.veils import find_veil
 from printsafe.verifying.seal.worn_areas import Worn, worn_areas
 from printsafe.wording.codes import Verdict
 from printsafe.wording.reason import Reason
@@ -66,7 +68,7 @@ def judge(seal: Seal, issued: Issued | None, *, colour: Colour = no_colour, stri
     elif seal.problem:
         found = Judgement("unreadable", likeliest_cause(seen, find_wear(seen)) if seal.is_misread else seal.problem)
     else:
-        found = _compare(seen, strict)
+        found = _as_it_looks(_compare(seen, strict), seen)
     if issued.mark.size:  # a seal that was restored from its own signature has no mark
         shown = decode(seen.read, other, issued.decode)
         found = replace(found, cdr=cdr(shown, issued.mark), cb_cdr=cb_cdr(shown, issued.mark), shown=shown)
@@ -114,6 +116,18 @@ def _compare(seen: Comparison, strict: bool) -> Judgement:
     ):
         return found
     return Judgement("unreadable", likeliest_cause(seen, wear))
+
+
+def _as_it_looks(found: Judgement, seen: Comparison) -> Judgement:
+    """The issued cells may all be there, and yet a person may see another face."""
+    if found.verdict != "match":
+        return found
+    veil = find_veil(seen.seal, seen.cell_mm)
+    if veil.is_picture:  # not an accusation, since a reflection or a deep stain can look the same
+        return Judgement("unreadable", Reason("picture-veiled"))
+    inked = [one.box for one in found.worn if one.kind in ("ink", "smudge")]
+    is_inked = any(max(box.width, box.height) * seen.cell_mm >= thresholds.INK_MM for box in inked)
+    return replace(found, picture_marked=veil.is_seen or (is_inked and not is_rosette(seen.own)))
 
 
 def _matched(worn: list[Worn], strict: bool) -> Judgement:
