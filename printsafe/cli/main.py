@@ -1,5 +1,6 @@
 """The `printsafe` command."""
 
+import argparse
 import gc
 import io
 import os
@@ -22,14 +23,26 @@ _MODULES = (
     "demo", "issue", "verify", "serve", "register", "keygen", "devices", "create", "read", "grade", "calibrate",
     "simulate", "stress",
 )  # fmt: skip
+_DESCRIPTION = """\
+Put a seal on the documents that you issue. Later, a scan or a phone photo shows
+whether the paper is what you issued."""
+_EPILOG = """\
+where to start:
+  to see it work         printsafe demo
+  to issue documents     printsafe issue people.xlsx --register office.db -o out
+  to check a document    printsafe verify scan.jpg --register office.db
+  to test your devices   printsafe grade scan.jpg
+
+For a command's options and an example, run `printsafe COMMAND --help`."""
 
 
 def build_parser(command: str | None = None) -> Parser:
     """With a `command` that has a module to its name, the others are not loaded."""
     parser = Parser(
         prog="printsafe",
-        description="Hide a watermark in a pair of halftones, print them dot for dot, scan them, and verify the paper.",
-        epilog="example: printsafe demo",
+        description=_DESCRIPTION,
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"printsafe {__version__}")
