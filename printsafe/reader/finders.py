@@ -8,7 +8,7 @@ import numpy as np
 from printsafe.frame.layout import BAND, FINDER, SHORT_SIDE, Box
 from printsafe.frame.pattern import bare_side
 from printsafe.reader.module_fit import Template
-from printsafe.reader.pyramid import shift
+from printsafe.reader.pyramid import halve, shift
 
 _RING_PIXELS = (7, 64)  # across the white ring; larger ones belong to the next level
 _REACH = _RING_PIXELS[1] // 2 + 12  # from a core to the far side of its ring, and the threshold's window beyond
@@ -17,6 +17,8 @@ _COARSE = 4  # pixels between the samples that say where there is ink
 _DARK = 0.85  # of the brightest sample near; more finds fainter seals, and searches more blank paper
 _HOLLOW = 0.95  # the same, of the brightest on its dimmer side
 _NEAR = 8  # samples
+_CORNER_MODULES, _LEAST_CORNER = 9, 4  # its side; and the samples along it, under which a rule looks as dense
+_DENSE = 0.36  # of that square is ink; a corner has over half, and less searches more text
 _AROUND = np.ones((2 * _NEAR + 1,) * 2, np.uint8)
 _LEAST_LINE, _LINE_SEEN = 0.1, 0.6  # a line's depth in the contrast, over this share of its length
 _LEAST_SCORE = 0.7
@@ -25,9 +27,12 @@ _WHOLE = Box(0, 0, FINDER, FINDER)
 _TEMPLATE = Template(bare_side(SHORT_SIDE)[_WHOLE.slices])
 
 
-def find_rings(image: np.ndarray) -> Iterator[np.ndarray]:
-    """A rough pose, from a finder's modules to pixels, for each white ring with a dark core and a band beside it."""
-    for box in _inked_parts(image):
+def find_rings(image: np.ndarray, least_module: float = 0) -> Iterator[np.ndarray]:
+    """A rough pose, from a finder's modules to pixels, for each white ring with a dark core and a band beside it.
+
+    If a module is known to have at least `least_module` pixels, rules and most text need not be searched.
+    """
+    for box in _inked_parts(image, least_module):
         if len(poses := _rings(image[box.slices])):
             poses = shift(box.x, box.y) @ poses
             yield from poses[_has_band(image, poses)]
@@ -39,7 +44,7 @@ def fit_finder(image: np.ndarray, pose: np.ndarray) -> np.ndarray | None:
     return fit.pose if fit.score >= _LEAST_SCORE else None
 
 
-def _inked_parts(image: np.ndarray) -> Iterator[Box]:
+def _inked_parts(image: np.ndarray, least_module: float) -> Iterator[Box]:
     """Overlapping boxes round all that is dark enough to be a finder. Most of a page is not, and labelling is slow."""
     rows, columns = image.shape
     small = cv2.resize(image, (-(-columns // _COARSE), -(-rows // _COARSE)), interpolation=cv2.INTER_NEAREST)
@@ -48,12 +53,22 @@ def _inked_parts(image: np.ndarray) -> Iterator[Box]:
     filled = cv2.erode(brightest, _AROUND)  # the page's edge stays as it is, where print is filled in with paper
     limit = cv2.min(cv2.convertScaleAbs(brightest, alpha=_DARK), cv2.convertScaleAbs(filled, alpha=_HOLLOW))
     dark = small < limit[_NEAR:-_NEAR, _NEAR:-_NEAR]
+    if (side := round(_CORNER_MODULES * least_module / _COARSE)) >= _LEAST_CORNER:
+        dark &= _is_dense(image, brightest[_NEAR:-_NEAR, _NEAR:-_NEAR], side)
     for top in range(0, rows, _STRIPE_ROWS):
         stripe = dark[top // _COARSE : (top + _STRIPE_ROWS) // _COARSE]
         for y, height in _spans(stripe.max(axis=1)):
             for x, width in _spans(stripe[max(0, y // _COARSE) : (y + height) // _COARSE].max(axis=0, initial=False)):
                 left, upper = max(0, x), max(0, top + y)
                 yield Box(left, upper, x + width - left, top + y + height - upper)
+
+
+def _is_dense(image: np.ndarray, brightest: np.ndarray, side: int) -> np.ndarray:
+    """For each coarse sample, whether a square of `side` of them holds as much ink as a frame's corner does."""
+    half, size = halve(image), brightest.shape[::-1]
+    mean = cv2.blur(cv2.resize(halve(half), size), (side, side))
+    darkest = cv2.resize(cv2.erode(half, np.ones((2 * side, 2 * side), np.uint8)), size)
+    return cv2.subtract(brightest, mean) > cv2.convertScaleAbs(cv2.subtract(brightest, darkest), alpha=_DENSE)
 
 
 def _spans(dark: np.ndarray) -> list[tuple[int, int]]:

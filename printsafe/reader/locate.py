@@ -103,8 +103,9 @@ def _search_enlarged(
 def _search(levels: list[np.ndarray]) -> tuple[list[Frame], list[Glimpse]]:
     frames: list[Frame] = []
     glimpses: list[Glimpse] = []
+    least_module = 0.0
     for level in reversed(range(len(levels))):
-        for ring in find_rings(_without(frames, levels[level], 2**level)):
+        for ring in find_rings(_without(frames, levels[level], 2**level), least_module / 2**level):
             pose = scale(2**level) @ ring
             if not any(frame.holds(_centre(pose)) for frame in frames):
                 found = _examine(levels, pose)
@@ -113,7 +114,8 @@ def _search(levels: list[np.ndarray]) -> tuple[list[Frame], list[Glimpse]]:
                 elif found:
                     glimpses.append(found)
         # One seal gives the page's scale, and so the level that shows the smallest seal that a writer makes.
-        if frames and min(frame.pixels_per_mm for frame in frames) * _LEAST_MODULE_MM / 2**level >= _SEARCHED_PIXELS:
+        least_module = min((frame.pixels_per_mm for frame in frames), default=0) * _LEAST_MODULE_MM
+        if least_module / 2**level >= _SEARCHED_PIXELS:
             break
     return frames, glimpses
 

@@ -15,6 +15,7 @@ _MARGIN = 2  # modules of paper round the pattern
 _MOST_STEP = (0.1, 0.1, 0.7) * 2  # of stretch, shear and shift in modules, along each axis
 _SETTLED = 0.04  # of that; after a smaller step, another would move nothing that matters
 _STIFF, _LOOSE = np.diag([0, 0, 600, 600, 0, 600, 600, 0]), 1e-3 * np.eye(8)
+_IN_PLACE = 0.85  # a window that correlates this well is not searched for; a third of a module off gives less
 _BLUR = 0.35  # in modules; more pulls in from further away, less places more finely
 
 
@@ -60,15 +61,18 @@ class Template:
     def fit(self, image: np.ndarray, pose: np.ndarray, box: Box, *, reach: int, stiffness: float = 1.0) -> Fit:
         """Move `pose` by up to `reach` modules to where the window fits. `stiffness` resists turning and stretching."""
         pattern, known = self._window(box)
-        if reach:
+        seen = _cut(image, pose, box).ravel()[known]
+        if reach and _correlation(pattern.ravel()[known], seen) < _IN_PLACE:
             wide = Box(box.x - reach, box.y - reach, box.width + 2 * reach, box.height + 2 * reach)
             _, _, _, best = cv2.minMaxLoc(cv2.matchTemplate(_cut(image, pose, wide), pattern, cv2.TM_CCOEFF_NORMED))
             pose = pose @ shift(best[0] / _SAMPLES - reach, best[1] / _SAMPLES - reach)
+            seen = _cut(image, pose, box).ravel()[known]
         basis = _basis(pattern)[:, known]
         inverse = cv2.invert(basis @ basis.T + (_STIFF * stiffness + _LOOSE))[1]
         x, y = box.x + box.width / 2, box.y + box.height / 2
-        for _ in range(3):
-            seen = _cut(image, pose, box).ravel()[known]
+        for done in range(3):
+            if done:
+                seen = _cut(image, pose, box).ravel()[known]
             black, contrast, *motion = (inverse @ (basis @ seen)).tolist()
             if contrast < 4:
                 return Fit(box, pose, 0.0, black + contrast, black)

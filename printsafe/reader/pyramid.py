@@ -14,9 +14,14 @@ def build_pyramid(pixels: np.ndarray) -> list[np.ndarray]:
     """The page, then half of it, and so on. A point at level n is its full-size position over 2**n."""
     levels = [pixels]
     while min(levels[-1].shape) >= 2 * _SMALLEST_SIDE:
-        rows, columns = (side // 2 for side in levels[-1].shape)
-        levels.append(cv2.resize(levels[-1][: 2 * rows, : 2 * columns], (columns, rows), interpolation=cv2.INTER_AREA))
+        levels.append(halve(levels[-1]))
     return levels
+
+
+def halve(pixels: np.ndarray) -> np.ndarray:
+    """Means of 2 × 2 pixels, which OpenCV takes many times faster than those of any other area."""
+    rows, columns = (max(1, side // 2) for side in pixels.shape)
+    return cv2.resize(pixels[: 2 * rows, : 2 * columns], (columns, rows), interpolation=cv2.INTER_AREA)
 
 
 def enlarge(pixels: np.ndarray) -> np.ndarray:
