@@ -1,4 +1,4 @@
-"""Hide a watermark in a pair of halftones, print them dot for dot, scan them, and verify the paper.
+"""Seal the documents that you issue, and tell from a scan or a photo whether the paper is what was issued.
 
 The names below are the public API; docs/api.md describes them. Everything else is private.
 """
@@ -10,7 +10,14 @@ from printsafe.version import __version__
 
 # Names load on first use, so that `--help` needs neither numba nor OpenCV, and `verify` no numba.
 _EXPORTS = {
-    "api.calibrate": ["Calibration", "CalibrationChart", "calibrate_chart", "calibrate_fit"],
+    "api.calibrate": [
+        "Calibration",
+        "CalibrationChart",
+        "Comparison",
+        "calibrate_chart",
+        "calibrate_compare",
+        "calibrate_fit",
+    ],
     "api.create": ["Created", "create"],
     "api.demo": ["Demo", "demo"],
     "api.devices": ["Devices", "Printed", "Printer", "Scanned", "Scanner", "list_devices", "print_pdf", "scan"],
@@ -30,6 +37,7 @@ _EXPORTS = {
     "issuing.batch.outcome": ["RowFate"],
     "records.register": ["RegisterEntry"],
     "verifying.verification": ["Area", "PageArea", "Verification", "WornArea", "exit_status"],
+    "characterise.comparison": ["ComparedProfile", "Difference"],
     "characterise.fit": ["CellSize"],
     "characterise.outcomes": ["BreakingPoint"],
     "devices.faults": ["ScanError"],
@@ -46,7 +54,14 @@ __all__ = [name for names in _EXPORTS.values() for name in names]
 
 # The same again, for type checkers and editors.
 if TYPE_CHECKING:
-    from printsafe.api.calibrate import Calibration, CalibrationChart, calibrate_chart, calibrate_fit
+    from printsafe.api.calibrate import (
+        Calibration,
+        CalibrationChart,
+        Comparison,
+        calibrate_chart,
+        calibrate_compare,
+        calibrate_fit,
+    )
     from printsafe.api.create import Created, create
     from printsafe.api.demo import Demo, demo
     from printsafe.api.devices import Devices, Printed, Printer, Scanned, Scanner, list_devices, print_pdf, scan
@@ -62,6 +77,7 @@ if TYPE_CHECKING:
     from printsafe.api.simulate import Simulated, simulate
     from printsafe.api.stress import ScoredScans, Stressed, stress, stress_scans
     from printsafe.api.verify import verify
+    from printsafe.characterise.comparison import ComparedProfile, Difference
     from printsafe.characterise.fit import CellSize
     from printsafe.characterise.outcomes import BreakingPoint
     from printsafe.devices.faults import ScanError

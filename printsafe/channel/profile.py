@@ -10,7 +10,7 @@ from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, write_text
 from printsafe.files.versioned import load_record, shipped_or_own
 
-VERSION = 1
+VERSION = 2
 UM_PER_INCH = 25_400
 LEAST_DPI, MOST_DPI = 50, 4800
 
@@ -19,6 +19,9 @@ Microns = Annotated[float, Meta(ge=0, le=1000)]
 Fraction = Annotated[float, Meta(ge=0, le=0.9)]
 PerCm2 = Annotated[float, Meta(ge=0, le=1000)]
 Scale = Annotated[float, Meta(ge=0.5, le=2)]
+Figure = Annotated[float, Meta(ge=-1e6, le=1e6)] | None
+Date = Annotated[str, Meta(pattern=r"^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d)?)?$")]
+LONGEST_NAME = 200
 
 
 class Printer(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -73,10 +76,35 @@ class Camera(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     shadow: Fraction = 0.0  # the share of the light that the photographer blocks
 
 
+class Figures(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """What a scan of the chart showed, or the uncertainty of each. The simulator uses none of them."""
+
+    finest_cell_um: Figure = None
+    spread_um: Figure = None
+    blur_um: Figure = None
+    mtf50_x: Figure = None  # cycles a millimetre
+    mtf50_y: Figure = None
+    mtf10_x: Figure = None
+    mtf10_y: Figure = None
+    ink_grey: Figure = None
+    paper_grey: Figure = None
+    noise: Figure = None
+    banding: Figure = None
+    specks_per_cm2: Figure = None
+    voids_per_cm2: Figure = None
+    scale_x: Figure = None
+    scale_y: Figure = None
+    shear_deg: Figure = None
+    warp_um: Figure = None
+    wobble_um: Figure = None
+
+
 class Profile(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
-    """One printer with one scanner or camera. `estimates` names the keys that were not measured."""
+    """One printer with one scanner or camera. `estimates` names the keys that were fitted or guessed, not measured."""
 
     version: int = VERSION
+    name: Annotated[str, Meta(max_length=LONGEST_NAME)] = ""
+    date: Date | None = None
     description: Annotated[str, Meta(max_length=1000)] = ""
     recommended_cell_dots: Annotated[int, Meta(ge=1, le=64)] = 6
     recommended_scan_dpi: Dpi = 600
@@ -85,6 +113,8 @@ class Profile(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     geometry: Geometry = Geometry()
     scanner: Scanner = Scanner()
     camera: Camera | None = None
+    measured: Figures | None = None
+    uncertainty: Figures | None = None
 
 
 def load_profile(name_or_path: StrPath | Profile) -> Profile:

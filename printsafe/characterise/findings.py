@@ -10,7 +10,8 @@ INSEPARABLE = (
     "The printer's blur and the scanner's. Their total is measured; the profile's split is a guess.",
     "The printer's scale, shear and warp, and the scanner's. Check the print with a ruler to tell.",
     "Ink that spreads and light that spreads inside the paper. Ink spread is their joint effect on halftone cells.",
-    "Gamma, the black level and the ink's own darkness. Only the curve that they make together is measured.",
+    "Gamma, the black level and the ink's own darkness. The chart has no grey of known reflectance, so they are fitted "
+    "to redraw this scan, and may be far from the scanner's own settings.",
     "Fine sharpening and less blur. The narrower the sharpening, the less sure are both figures.",
     "Ragged edges, paper grain and stray toner. The profile's raggedness stands for them all.",
 )

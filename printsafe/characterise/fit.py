@@ -8,8 +8,9 @@ import msgspec
 import numpy as np
 from msgspec.structs import replace
 
-from printsafe.channel.profile import UM_PER_INCH, Camera, Geometry, Printer, Profile, Scanner
-from printsafe.characterise import prediction
+from printsafe.channel.profile import UM_PER_INCH, Camera, Geometry, Printer, Profile, Scanner, vary
+from printsafe.characterise import figures, prediction
+from printsafe.characterise.blemishes import Blemishes, measure_blemishes
 from printsafe.characterise.chart import CELL_DOTS, Chart
 from printsafe.characterise.distortion import Distortion, measure_distortion
 from printsafe.characterise.edges import Edge, measure_edges
@@ -26,9 +27,9 @@ _PRINTER_SHARE = 0.45  # of the blur's variance; one scan cannot split it
 _HOPELESS_RATE = 0.15  # cells finer than a size this bad are not worth simulating
 _COARSER_CELLS = (10, 12, 14, 16)  # tried in simulation when nothing on the chart reads
 _ESTIMATES = (
-    "printer.blur_um", "printer.ink_reflectance", "printer.ragged_um", "printer.specks_per_cm2",
-    "printer.voids_per_cm2", "printer.banding", "geometry.skew_deg", "scanner.blur_um", "scanner.black_level",
-    "scanner.background",
+    "printer.blur_um", "printer.ink_reflectance", "printer.ragged_um", "geometry.skew_deg", "scanner.blur_um",
+    "scanner.flare", "scanner.gamma", "scanner.paper_level", "scanner.black_level", "scanner.sharpen",
+    "scanner.sharpen_px", "scanner.background",
 )  # fmt: skip
 _PHOTO_ESTIMATES = (
     "geometry.scale_x", "geometry.scale_y", "geometry.shear_deg", "camera.curl_mm", "camera.distortion",
@@ -72,9 +73,11 @@ def fit_chart(
     distortion = measure_distortion(found.page_mm, found.scan_px, pixels.shape, given_dpi=given_dpi, tag_dpi=tag_dpi)
     edges = measure_edges(pixels, found.to_scan, found.chart.square)
     tones = measure_tones(pixels, found)
-    response = fit_response(pixels, found, edges[0], tones.jpeg_quality)
+    response = fit_response(pixels, found, edges[0], tones)
     report(2, _STEPS)
-    profile = _profile(found.chart, distortion, tones, response, pixels.size)
+    profile = _profile(found.chart, distortion, tones, response.values, pixels.size)
+    blemishes = Blemishes(None, None, None) if tones.is_two_level else measure_blemishes(pixels, found, profile)
+    profile = _with_blemishes(profile, blemishes)
     measured = {one.pattern.cell_dots: one.error_rate for one in found.sightings}
     profile = prediction.match_error_rates(profile, found.chart, measured)
     content = {one.pattern.cell_dots for one in found.sightings if one.problem is None}
@@ -91,7 +94,20 @@ def fit_chart(
     scan_dpi = prediction.least_scan_dpi(found.chart.pattern(cell_dots), profile)
     report(_STEPS, _STEPS)
     profile = replace(profile, recommended_cell_dots=cell_dots, recommended_scan_dpi=scan_dpi)
-    return Fit(profile, tuple(sizes), found, distortion, edges, tones)
+    estimates = {
+        "finest_cell_um": figures.finest_cell_um(found.sightings, cell_dots, 1000 * found.chart.dot_mm),
+        **figures.modelled_figures(profile, response.parts),
+        **({} if tones.is_two_level else figures.edge_figures(edges)),
+        **figures.grey_figures(tones),
+        **{name: one for name, one in blemishes._asdict().items() if one},
+    }
+    return Fit(figures.recorded(profile, estimates), tuple(sizes), found, distortion, edges, tones)
+
+
+def _with_blemishes(profile: Profile, blemishes: Blemishes) -> Profile:
+    seen = {name: one.value for name, one in blemishes._asdict().items() if one}
+    unseen = tuple(f"printer.{name}" for name in blemishes._fields if name not in seen)
+    return replace(profile, printer=_tidied(vary(profile, printer=seen).printer), estimates=profile.estimates + unseen)
 
 
 def _finest_safe(sizes: list[CellSize], found: Survey, profile: Profile) -> int:
@@ -143,6 +159,7 @@ def _profile(chart: Chart, distortion: Distortion, tones: Tones, response: Value
     camera = None if distortion.tilt_deg is None else Camera(pixels / 1e6, distortion.tilt_deg, curl_mm=2.0)
     devices = "photo" if camera else f"{distortion.dpi} dpi scan"
     return Profile(
+        name=f"{chart.printer_dpi} dpi printer and {'camera' if camera else f'{distortion.dpi} dpi scanner'}",
         description=f"Fitted to a {devices} of the chart, printed at {chart.printer_dpi} dpi",
         estimates=_ESTIMATES + (_PHOTO_ESTIMATES if camera else ()),
         printer=_tidied(printer),

@@ -6,6 +6,7 @@ because spread acts before the blur, gamma after it, and sharpening last.
 
 import math
 from copy import deepcopy
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -16,6 +17,7 @@ from printsafe.characterise.edges import Edge
 from printsafe.characterise.mapping import rms
 from printsafe.characterise.solver import Unknown, Values, solve
 from printsafe.characterise.survey import Survey
+from printsafe.characterise.tones import Tones
 from printsafe.characterise.window import Window
 
 _PLAIN = {
@@ -23,11 +25,13 @@ _PLAIN = {
     "blur_um": Unknown(12, 500, 0.5),
     "gamma": Unknown(0.5, 4, 0.01),
     "paper_level": Unknown(64, 1000, 0.5),
-    "black_level": Unknown(-1000, 63, 0.5),
+    "black_level": Unknown(-30, 63, 0.5),  # left free, it runs off with gamma to mimic light that spreads in paper
     "ink_reflectance": Unknown(0.002, 0.9, 0.001),
     "flare": Unknown(0, 0.5, 0.003),
 }
-_SHARPENED = {**_PLAIN, "sharpen": Unknown(0, 6, 0.01), "sharpen_px": Unknown(0.6, 8, 0.02)}
+_CLIPPED = {**_PLAIN, "black_level": Unknown(-1000, 63, 0.5)}  # a scanner that clips blacks has stretched its tones
+_SHARPENING = {"sharpen": Unknown(0, 6, 0.01), "sharpen_px": Unknown(0.6, 8, 0.02)}
+_APART = {name: _PLAIN[name] for name in ("spread_um", "blur_um")}
 _NOISE = {"noise": Unknown(0.05, 100, 0.3), "ragged_um": Unknown(0.05, 100, 0.5)}
 
 # Where the scan cannot tell, a value stays near what is usual: its mean and spread.
@@ -45,8 +49,18 @@ _SETTLED_UM = 0.1
 _FINEST_CELL_MM = 0.15
 
 
-def fit_response(pixels: np.ndarray, survey: Survey, edge: Edge, jpeg_quality: int) -> Values:
-    """The keys of `_SHARPENED` and `_NOISE`. `blur_um` is the total, and `paper_level` is in the mean light."""
+class Response(NamedTuple):
+    """`values` has the keys of `_PLAIN`, `_SHARPENING` and `_NOISE`. `parts` has those of `_APART`, from each window alone.
+
+    `blur_um` is the total, and `paper_level` is in the mean light.
+    """
+
+    values: Values
+    parts: dict[str, list[float]]
+
+
+def fit_response(pixels: np.ndarray, survey: Survey, edge: Edge, tones: Tones) -> Response:
+    jpeg_quality, unknowns = tones.jpeg_quality, _CLIPPED if tones.clips_blacks else _PLAIN
     blur_um = max(edge.sigma_um, _PLAIN["blur_um"].least)
     windows = _windows(pixels, survey, min(3, samples_needed(survey.chart.printer_dpi, blur_um)))
     gamma = _USUAL["gamma"][0]
@@ -55,16 +69,18 @@ def fit_response(pixels: np.ndarray, survey: Survey, edge: Edge, jpeg_quality: i
         "ink_reflectance": max((edge.ink / max(edge.paper, 1)) ** gamma, 0.01), "sharpen": 0.0, "sharpen_px": 1.5,
         "flare": 0.0,
     }  # fmt: skip
-    values = _settle(windows, values, _PLAIN, times=5)
-    plain = _refit(windows, values, _PLAIN, rounds=8)
+    values = _settle(windows, values, unknowns, times=5)
+    plain = _refit(windows, values, unknowns, rounds=8)
     sharp = {**plain, "sharpen": 0.4, "flare": 0.0, "blur_um": 1.1 * plain["blur_um"]}
-    sharp = _refit(windows, sharp, _SHARPENED, rounds=10)
+    sharp = _refit(windows, sharp, unknowns | _SHARPENING, rounds=10)
     is_sharpened = sharp["sharpen"] > _LEAST_SHARPEN and (
         rms(_misses(windows, sharp)) < _SHARPENING_GAIN * rms(_misses(windows, plain))
     )
-    unknowns = _SHARPENED if is_sharpened else _PLAIN
+    unknowns = unknowns | _SHARPENING if is_sharpened else unknowns
     values = _settle(windows, sharp if is_sharpened else plain, unknowns, times=12)
-    return _unbiased(windows, {**values, **_fit_noise(windows, values, jpeg_quality)}, unknowns, jpeg_quality)
+    alone = [_refit([window], values, _APART, rounds=1) for window in windows]
+    values = _unbiased(windows, {**values, **_fit_noise(windows, values, jpeg_quality)}, unknowns, jpeg_quality)
+    return Response(values, {name: [one[name] for one in alone] for name in _APART})
 
 
 def _settle(windows: list[Window], values: Values, unknowns: dict[str, Unknown], *, times: int) -> Values:

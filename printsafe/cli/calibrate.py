@@ -1,20 +1,22 @@
-"""`printsafe calibrate chart` and `printsafe calibrate fit`."""
+"""`printsafe calibrate chart`, `fit` and `compare`."""
 
 import argparse
 
 from printsafe.cli.command import Commands, add_command
 from printsafe.cli.output import emit, progress_bar, warn
+from printsafe.report.figure_words import FIGURES, conclusions, shown
 
 _CHART = "printsafe calibrate chart -o chart.pdf"
 _FIT = "printsafe calibrate fit chart-scan.png -o office.toml"
+_COMPARE = "printsafe calibrate compare january.toml june.toml -o changes.html"
 
 
 def add_commands(commands: Commands) -> None:
     steps = commands.add_parser(
         "calibrate",
-        help="measure what a printer and a scanner can carry",
-        description="Print one chart, scan it, and learn the finest safe cell size.",
-        epilog=f"example:\n  {_CHART}\n  {_FIT}",
+        help="measure a printer and a scanner, and compare them with others",
+        description="Print one chart and scan it, to learn how fine a seal your printer and scanner can carry.",
+        epilog=f"example:\n  {_CHART}\n  {_FIT}\n  {_COMPARE}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     ).add_subparsers(title="steps", metavar="STEP", required=True)
@@ -29,6 +31,14 @@ def add_commands(commands: Commands) -> None:
     fit.add_argument("-o", "--output", required=True, metavar="PROFILE.toml", help="the profile to write")
     fit.add_argument("--report", metavar="FILE.html", help="where to write the report (default: beside the profile)")
     fit.add_argument("--dpi", type=int, metavar="N", help="the scanner's setting, if the file does not state it")
+    fit.add_argument("--name", metavar="TEXT", help="which devices these are; use the same words each time")
+
+    summary = "say how profiles differ, side by side or over time"
+    compare = add_command(steps, "compare", run_compare, summary=summary, example=_COMPARE)
+    compare.add_argument(
+        "profiles", metavar="PROFILE", nargs="+", help="files from `calibrate fit`; each is compared with the first"
+    )
+    compare.add_argument("-o", "--output", required=True, metavar="REPORT.html", help="the report to write")
 
 
 def run_chart(args: argparse.Namespace) -> int:
@@ -48,25 +58,33 @@ def run_fit(args: argparse.Namespace) -> int:
     from printsafe.api.calibrate import calibrate_fit
 
     with progress_bar("Measuring") as progress:
-        found = calibrate_fit(args.scan, args.output, report=args.report, dpi=args.dpi, progress=progress)
+        found = calibrate_fit(
+            args.scan, args.output, report=args.report, dpi=args.dpi, name=args.name, progress=progress
+        )
     warn(found.warnings)
     rates = (
         f"{size.cell_dots}: " + ("unread" if size.cell_error_rate is None else f"{size.cell_error_rate:.2%}")
         for size in found.sizes
     )
-    geometry = f"Warp {found.warp_um:.0f} µm, wobble {found.wobble_um:.0f} µm."
-    if found.scale_x is not None:
-        geometry = (
-            f"Scale {found.scale_x:.2%} across and {found.scale_y:.2%} down, shear {found.shear_deg:.2f}°. {geometry}"
-        )
+    values, doubts = vars(found), found.uncertainty or {}
     emit(
         args,
         found,
         f"Use --cell-dots {found.recommended_cell_dots} or more, and scan at {found.recommended_scan_dpi} dpi or more.",
         f"Wrong cells, by dots a cell: {', '.join(rates)}.",
-        f"Blur σ {found.blur_um:.0f} µm, ink spread {found.spread_um:.0f} µm, gamma {found.gamma:.2f}, "
-        f"noise {found.noise:.1f} grey levels.",
-        geometry,
+        *(f"  {words.title:<15}{shown(name, values, doubts)}" for name, words in FIGURES.items()),
+        "The profile's gamma and black level are fitted, not measured: one scan cannot tell them.",
         f"Wrote {found.profile}, for --profile, and the report {found.report}.",
     )
+    return 0
+
+
+def run_compare(args: argparse.Namespace) -> int:
+    from printsafe.api.calibrate import calibrate_compare
+
+    found = calibrate_compare(args.profiles, args.output)
+    lines = [f"{found.profiles[0].name}, in order of time."] if found.in_time else []
+    for heading, changes, cell_size in conclusions(found.profiles, found.differences):
+        lines += [f"{heading}:", *(f"  {line}" for line in (*changes, cell_size))]
+    emit(args, found, *lines, f"Wrote {found.report}.")
     return 0

@@ -2,15 +2,16 @@
 
 from typing import TYPE_CHECKING
 
+import msgspec
 import numpy as np
 
-from printsafe.channel.sensor import total_blur_um
 from printsafe.channel.tone import printed_tones
 from printsafe.characterise.chart import RAMP_LEVELS
 from printsafe.characterise.findings import INSEPARABLE
 from printsafe.characterise.fit import Fit
 from printsafe.characterise.mapping import rms
 from printsafe.characterise.tones import ramp_curve
+from printsafe.report.figure_words import FIGURES, shown
 from printsafe.report.html import data_uri, render
 from printsafe.report.plots import COLOURS, FAINT, as_error_rates, dress, new_figure, png
 
@@ -29,35 +30,31 @@ def calibration_page(fit: Fit, warnings: tuple[str, ...], *, scan: str, profile:
         warnings=warnings,
         cell_mm=fit.profile.recommended_cell_dots * fit.survey.chart.dot_mm,
         measurements=_measurements(fit),
+        fitted=_fitted(fit),
         inseparable=INSEPARABLE,
         plots=data_uri(_plots(fit)),
     )
 
 
 def _measurements(fit: Fit) -> list[tuple[str, str, str]]:
-    printer, geometry, scanner = fit.profile.printer, fit.profile.geometry, fit.profile.scanner
-    dot_um, blur = 1000 * fit.survey.chart.dot_mm, total_blur_um(fit.profile)
-    spread, paper, quality = printer.spread_um, np.median(fit.tones.paper), scanner.jpeg_quality
-    if fit.profile.camera:
-        placing = [("Tilt", f"{fit.profile.camera.tilt_deg:.0f}°", "Assumes a phone's main lens.")]
-    else:
-        placing = [
-            ("Scale", f"{geometry.scale_x:.2%} across, {geometry.scale_y:.2%} down", f"Against {scanner.dpi} dpi."),
-            ("Shear", f"{geometry.shear_deg:.2f}°", "How far the two axes are from square."),
-        ]
-    sharpening = f"amount {scanner.sharpen:.2f}, σ {scanner.sharpen_px:.1f} px" if scanner.sharpen else "none found"
+    measured, uncertainty = map(msgspec.to_builtins, (fit.profile.measured, fit.profile.uncertainty))
+    scanner, quality = fit.profile.scanner, fit.profile.scanner.jpeg_quality
     return [
-        *placing,
-        ("Warp", f"{geometry.warp_um:.0f} µm rms", "What is left after the best fit of the whole page."),
-        ("Wobble", f"{geometry.wobble_um:.0f} µm rms", "Quick shifts of whole rows, from uneven feed."),
-        ("Blur", f"σ {blur:.0f} µm ({blur * scanner.dpi / 25_400:.2f} px)", "Both devices, before sharpening."),
-        ("Flare", f"{scanner.flare:.0%}", "Light scattered far beyond the blur."),
-        ("Ink spread", f"{spread:.0f} µm ({spread / dot_um:.2f} dots)", "How much wider a line prints."),
-        ("Tone curve", f"gamma {scanner.gamma:.2f}", f"Ink is grey {fit.tones.ink:.0f}, paper {paper:.0f}."),
-        ("Noise", f"σ {scanner.noise:.1f} grey levels", "Before sharpening and JPEG."),
+        *((words.title, shown(name, measured, uncertainty), words.meaning) for name, words in FIGURES.items()),
         ("Shading", f"{scanner.shading:.0%}", "The light that the dimmest part of the page lacks."),
-        ("Sharpening", sharpening, "As an unsharp mask."),
         ("JPEG", f"quality {quality}" if quality else "none found", "Judged from the pixels."),
+    ]
+
+
+def _fitted(fit: Fit) -> list[tuple[str, str, str]]:
+    scanner, camera = fit.profile.scanner, fit.profile.camera
+    sharpening = f"amount {scanner.sharpen:.2f}, σ {scanner.sharpen_px:.1f} px" if scanner.sharpen else "none found"
+    curve = f"gamma {scanner.gamma:.1f}, black level {scanner.black_level:z.0f}"
+    return [
+        ("Tone curve", curve, "Other pairs of values would redraw the scan as well."),
+        ("Flare", f"{scanner.flare:.0%}", "Light scattered far beyond the blur."),
+        ("Sharpening", sharpening, "As an unsharp mask."),
+        *([("Tilt", f"{camera.tilt_deg:.0f}°", "Assumes a phone's main lens.")] if camera else []),
     ]
 
 
@@ -97,7 +94,7 @@ def _tone_curve(axes: "Axes", fit: Fit) -> None:
     lit = light * (1 - scanner.shading / 2)
     grey = scanner.black_level + (scanner.paper_level - scanner.black_level) * lit ** (1 / scanner.gamma)
     axes.plot(100 * light, np.clip(grey, 0, 255), color=COLOURS[0])
-    axes.set(title="The scanner's tone curve", xlim=(0, 100), ylim=(-5, 260))
+    axes.set(title="Tone curve, as fitted", xlim=(0, 100), ylim=(-5, 260))
     dress(axes, "light, as % of bare paper", "grey level")
 
 
@@ -110,13 +107,12 @@ def _edges(axes: "Axes", fit: Fit) -> None:
 
 
 def _contrast(axes: "Axes", fit: Fit) -> None:
-    frequencies = np.linspace(0, min(12, fit.profile.scanner.dpi / 25.4 / 2), 60)
     for edge, colour in zip(fit.edges, COLOURS, strict=False):
-        axes.plot(frequencies, edge.contrast(frequencies), color=colour)
+        axes.plot(edge.cycles_per_mm, edge.mtf, color=colour)
     finest = 0.5 / (fit.profile.recommended_cell_dots * fit.survey.chart.dot_mm)
     axes.axvline(finest, color=FAINT, linestyle=":", label="recommended cells")
-    axes.set(title="Contrast kept (MTF)", ylim=(0, None))
-    dress(axes, "line pairs a mm", "share of full contrast")
+    axes.set(title="Contrast kept (MTF)", xlim=(0, 12), ylim=(0, None))
+    dress(axes, "cycles a mm", "share of full contrast")
     axes.legend(loc="upper right", edgecolor="none")
 
 

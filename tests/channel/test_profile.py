@@ -36,7 +36,9 @@ def test_estimates_name_real_keys_and_a_profile_survives_saving(name, tmp_path):
     assert load_profile(tmp_path / "own.toml") == profile
 
 
-def test_version_1_opens():
+def test_each_version_opens():
+    fitted = load_profile(FROZEN.with_stem("profile-v2"))
+    assert (fitted.name, fitted.measured.mtf50_x, fitted.uncertainty.mtf50_x) == ("Front desk", 3.32, 0.1)
     profile = load_profile(FROZEN)
     assert (profile.printer.spread_um, profile.scanner.jpeg_quality, profile.camera.tilt_deg) == (38, 88, 15)
 
@@ -45,8 +47,9 @@ def test_version_1_opens():
     ("text", "named"),
     [
         ("", "version"),
-        ("version = 2", "newer"),
+        ("version = 3", "newer"),
         ("version = 1\n[printer]\nspread = 3", "spread"),
+        ('version = 2\ndate = "May"', "date"),
         ("version = 1\n[scanner]\ngamma = nan", "scanner.gamma"),
         ("version = 1\n[scanner]\ndpi = -600", "scanner.dpi"),
     ],

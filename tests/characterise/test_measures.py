@@ -1,4 +1,5 @@
 import math
+from unittest.mock import Mock
 
 import cv2
 import numpy as np
@@ -7,8 +8,10 @@ import pytest
 from printsafe.channel.sensor import through_jpeg
 from printsafe.characterise.distortion import measure_distortion
 from printsafe.characterise.edges import measure_edges
+from printsafe.characterise.figures import finest_cell_um
 from printsafe.characterise.mapping import fit_map, lattice
 from printsafe.characterise.solver import Unknown, solve
+from printsafe.characterise.survey import Sighting
 from printsafe.characterise.tones import jpeg_quality
 
 PAGE = lattice(0j, 180 + 228j, 3).ravel()
@@ -57,6 +60,24 @@ def test_edges_show_blur_and_halos(amount):
     ):
         assert (edge.halo > 0.04) == bool(amount)
         assert amount or edge.sigma_um == pytest.approx(61, rel=0.05)
+        cycles = np.linspace(0, 0.5, 500)  # a pixel
+        true = np.sinc(cycles) * gaussian(cycles, 1.5) * (1 + amount - amount * gaussian(cycles, 2))
+        for share in (0.5, 0.1):
+            assert edge.falls_to(share) == pytest.approx(25 * cycles[np.argmax(true < share)], rel=0.03)
+
+
+def gaussian(cycles, sigma):
+    return np.exp(-2 * (np.pi * sigma * cycles) ** 2)
+
+
+@pytest.mark.parametrize(
+    ("rates", "dots", "doubt"),
+    [({1: 0.42, 2: 0.0024, 3: 0}, 2.1, 0.11), ({2: 0.31, 3: 0.0002}, 2.85, 0.1), ({3: 0}, 2.5, 0.5)],
+    ids=["carried on", "between two sizes", "no rate"],
+)
+def test_the_finest_cell_lies_under_the_recommended_one(rates, dots, doubt):
+    seen = [Sighting(Mock(cell_dots=size, cells=Mock(size=50_000)), None, rate, None) for size, rate in rates.items()]
+    assert finest_cell_um(seen, 3, 1) == pytest.approx((dots, doubt), abs=0.01)
 
 
 @pytest.mark.parametrize("quality", [0, 30, 60, 75, 90])
