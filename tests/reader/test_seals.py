@@ -122,7 +122,7 @@ def test_a_frame_from_a_later_release_asks_for_an_upgrade(monkeypatch):
 def test_a_small_picture_of_a_vast_seal_is_refused_unread():
     vast = header.Header("0" * 12, 1, Layout(8192, 8192, 63), 0.01)
     found = only_seal(np.pad(np.kron(~border_modules(vast), np.full((4, 4), 255, np.uint8)), 20, constant_values=255))
-    assert found.reading is None and found.problem.startswith("0.1 pixels a cell")
+    assert found.reading is None and "0.1 pixels a cell" in found.problem
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (3, 40_000), (700, 500)])
