@@ -50,7 +50,7 @@ _FINEST_CELL_MM = 0.15
 
 
 class Response(NamedTuple):
-    """`values` has the keys of `_PLAIN`, `_SHARPENING` and `_NOISE`. `parts` has those of `_APART`, from each window alone.
+    """`values` has the keys of `_PLAIN`, `_SHARPENING` and `_NOISE`, and `parts` those of `_APART` by window.
 
     `blur_um` is the total, and `paper_level` is in the mean light.
     """

@@ -1,32 +1,39 @@
 """How well `calibrate fit` recovers simulated devices, and what compensating for ink spread gains and costs.
 
 python scripts/benchmarks/calibrating.py [--devices 12] [--covers FOLDER] [--plots docs/images]
+
+The MTF is checked against quickMTF, an independent slanted-edge program, if that and scipy are installed.
 """
 
 import argparse
 import base64
 import math
-import os
 import re
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 from statistics import NormalDist, fmean
 
 import cv2
 import numpy as np
+from trials import print_table, run_all
 
 from printsafe.assets import SAMPLE_PHOTO
-from printsafe.channel.profile import Geometry, Printer, Profile, Scanner, load_profile
+from printsafe.channel.profile import Geometry, Printer, Profile, Scanner, load_profile, vary
 from printsafe.channel.sensor import total_blur_um
 from printsafe.channel.tone import compensate
 from printsafe.channel.trip import trip
 from printsafe.characterise.chart import Chart, Pattern
-from printsafe.characterise.fit import fit_chart
+from printsafe.characterise.figures import figures_of, modelled_figures
+from printsafe.characterise.fit import Fit, fit_chart
+from printsafe.characterise.mapping import crop_around
 from printsafe.characterise.prediction import SAFE_ERROR_RATE, simulated_error_rate
 from printsafe.files.images import IMAGE_SUFFIXES, load_picture
 from printsafe.halftone.embed import embed
@@ -34,12 +41,12 @@ from printsafe.halftone.scores import cb_cdr, decode
 from printsafe.issuing.seal.covers import fit_cover
 from printsafe.issuing.seal.marks import plan_lettering, text_mark
 from printsafe.reader.seals import read_seals
-from printsafe.workers import process_pool
 
 DPI = 600
 DOT_UM = 25_400 / DPI
 CHART = Chart(DPI, "a4")
 FRESH_SEEDS = (101, 102, 103)  # trips that the fit never saw
+BLEMISHES = ("banding", "specks_per_cm2", "voids_per_cm2")
 
 Simulator = Callable[[np.ndarray, float, Profile, int], np.ndarray]
 
@@ -102,14 +109,18 @@ def other_trip(dots: np.ndarray, printer_dpi: float, device: Profile, seed: int)
 
 @dataclass(frozen=True)
 class Recovery:
-    """Relative errors of one fit. `ratios` are predicted over true error rates, by cell size."""
+    """Relative errors of one fit. `ratios` are predicted over true error rates, by cell size.
+
+    `covered` says of each figure whether the truth lies within its uncertainty, and `mtf` is against quickMTF.
+    """
 
     scale: float
     blur: float
     spread: float
     ratios: dict[int, float]
-    cell_dots: int
     rate_there: float
+    covered: dict[str, bool]
+    mtf: dict[str, float]
 
 
 def true_rate(pattern: Pattern, device: Profile, simulator: Simulator) -> float:
@@ -118,15 +129,48 @@ def true_rate(pattern: Pattern, device: Profile, simulator: Simulator) -> float:
     return fmean(np.mean(seals[0].cells != pattern.cells) if seals and seals[0].reading else 0.5 for seals in found)
 
 
-def chart_scan(simulator: Simulator, seed: int) -> np.ndarray:
-    return simulator(np.pad(CHART.draw(), ((768,), (307,)), constant_values=255), DPI, random_device(seed), seed)
+def blemished_device(seed: int) -> Profile:
+    specks, voids = np.random.default_rng([seed, 1]).uniform(0, 25, 2).tolist()
+    return vary(random_device(seed), printer={"specks_per_cm2": specks, "voids_per_cm2": voids})
+
+
+def true_figures(device: Profile, simulator: Simulator) -> dict[str, float]:
+    """The second simulator has no warp or blemishes, and noise of another kind."""
+    figures = {name: one.value for name, one in modelled_figures(device).items()}
+    figures |= {name: getattr(device.printer, name) for name in BLEMISHES}
+    if simulator is other_trip:
+        figures |= dict.fromkeys((*BLEMISHES, "warp_um", "wobble_um"), 0.0)
+        del figures["noise"]
+    return figures
+
+
+def independent_mtf(pixels: np.ndarray, fit: Fit) -> dict[str, float]:
+    """MTF50 and MTF10 by quickMTF, from short pieces of each edge, which wobble bends little."""
+    from quickMTF.SFR_MTF import sfr_mtfcal
+
+    corners, found, cycles = CHART.square, {}, np.linspace(0, 0.8, 400)
+    for axis, sides in (("x", (1, 3)), ("y", (0, 2))):
+        curves = []
+        for side, along in product(sides, np.linspace(0.15, 0.85, 6)):
+            step = corners[(side + 1) % 4] - corners[side]
+            outline = corners[side] + along * step + np.array([-1.5 - 1.8j, 1.5 + 1.8j]) * (1 if axis == "x" else 1j)
+            piece = crop_around(pixels, fit.survey.to_scan(outline))[0].astype(float)
+            curve, _ = sfr_mtfcal().calc_sfr(piece if axis == "x" else piece.T, oversampling=4)
+            if curve is not False:
+                curves.append(np.interp(cycles, *curve.T))
+        for percent in (50, 10):
+            under = np.argmax(np.mean(curves, axis=0) < percent / 100)
+            found[f"mtf{percent}_{axis}"] = (cycles[under] - cycles[1] / 2) * fit.edges[0].pixels_a_mm
+    return found
 
 
 def recover(task: tuple[Simulator, int]) -> Recovery:
     simulator, seed = task
-    cv2.setNumThreads(1)
-    device = random_device(seed)
-    fitted = fit_chart(chart_scan(simulator, seed), given_dpi=device.scanner.dpi).profile
+    device = blemished_device(seed)
+    scan = simulator(np.pad(CHART.draw(), 200, constant_values=255), DPI, device, seed)
+    fit = fit_chart(scan, given_dpi=device.scanner.dpi)
+    fitted, figures, truth = fit.profile, figures_of(fit.profile), true_figures(device, simulator)
+    others = independent_mtf(scan, fit) if find_spec("quickMTF") else {}
     rates, ratios = {}, {}
     for dots in range(fitted.recommended_cell_dots, 1, -1):
         pattern = CHART.pattern(dots)
@@ -140,25 +184,40 @@ def recover(task: tuple[Simulator, int]) -> Recovery:
         blur=total_blur_um(fitted) / total_blur_um(device) - 1,
         spread=fitted.printer.spread_um / device.printer.spread_um - 1,
         ratios=ratios,
-        cell_dots=fitted.recommended_cell_dots,
         rate_there=rates.get(fitted.recommended_cell_dots, math.nan),
+        covered={
+            name: abs(one.value - truth[name]) <= one.uncertainty for name, one in figures.items() if name in truth
+        },
+        mtf={name: figures[name].value / value - 1 for name, value in others.items()},
     )
 
 
-def report_fits(name: str, simulator: Simulator, seeds: range) -> None:
-    print(f"\n{len(seeds)} random devices, {name}\nseed    scale    blur  spread  dots  wrong there  predicted / true")
-    fits = []
-    with process_pool() as pool:
-        for seed, fit in zip(seeds, pool.map(recover, [(simulator, seed) for seed in seeds]), strict=True):
-            ratios = "  ".join(f"{dots} dots {ratio:.2f}" for dots, ratio in fit.ratios.items())
-            errors = f"{fit.scale:+8.3%} {fit.blur:+7.1%} {fit.spread:+7.1%}"
-            print(f"{seed:4} {errors} {fit.cell_dots:5} {fit.rate_there:12.3%}  {ratios}", flush=True)
-            fits.append(fit)
-    scale, blur, spread = (max(abs(getattr(fit, key)) for fit in fits) for key in ("scale", "blur", "spread"))
-    factors = [max(ratio, 1 / max(ratio, 1e-3)) for fit in fits for ratio in fit.ratios.values()]
-    print(f"worst: scale {scale:.3%} (aim 0.05%), blur {blur:.1%} and spread {spread:.1%} (aim 15%)")
-    close = sum(factor <= 2 for factor in factors)
-    print(f"error rates within a factor of 2: {close} of {len(factors)}, worst {max(factors, default=1):.2f}")
+def summary(fits: list[Recovery]) -> dict[str, str]:
+    def worst(errors: Iterable[float], decimals: int) -> str:
+        return f"{max(errors, key=abs, default=math.nan):.{decimals}%}"
+
+    def share(flags: Iterable[bool]) -> str:
+        counts = Counter(flags)
+        return f"{counts[True]} of {counts.total()}"
+
+    def mtf(start: str) -> str:
+        return worst((error for fit in fits for name, error in fit.mtf.items() if name.startswith(start)), 1)
+
+    return {
+        "Scale": worst((fit.scale for fit in fits), 3),
+        "Total blur": worst((fit.blur for fit in fits), 1),
+        "Ink spread": worst((fit.spread for fit in fits), 1),
+        "MTF50, against quickMTF": mtf("mtf50"),
+        "MTF10, against quickMTF": mtf("mtf10"),
+        "Figures whose uncertainty holds the truth": share(one for fit in fits for one in fit.covered.values()),
+        "Of those, banding, specks and voids": share(
+            one for fit in fits for name, one in fit.covered.items() if name in BLEMISHES
+        ),
+        "Wrong cells at the recommended size": worst((fit.rate_there for fit in fits), 3),
+        "Error rates over 0.1% that the profile predicts within a factor of two": share(
+            0.5 <= ratio <= 2 for fit in fits for ratio in fit.ratios.values()
+        ),
+    }
 
 
 def tone_error(share: np.ndarray, cover: np.ndarray, printer: Printer) -> float:
@@ -215,13 +274,13 @@ def main() -> None:
     args = parser.parse_args()
     if args.plots:
         write_plots(args.plots)
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers
     files = sorted(args.covers.iterdir()) if args.covers else [SAMPLE_PHOTO]
     report_compensation([file for file in files if file.suffix.lower() in IMAGE_SUFFIXES])
     if args.devices:
         seeds = range(args.first, args.first + args.devices)
-        report_fits("through the product's simulator", trip, seeds)
-        report_fits("through a second simulator", other_trip, seeds[::2])
+        tasks = [(trip, seed) for seed in seeds], [(other_trip, seed) for seed in seeds[::2]]
+        first, second = (summary(run_all(recover, some)) for some in tasks)
+        print_table(["Worst case", "`simulate`", "Second simulator"], [(row, first[row], second[row]) for row in first])
 
 
 if __name__ == "__main__":
