@@ -87,7 +87,7 @@ def _inspect_page(
             found = replace(found, judgement=Judgement("error", Reason("bad-records", detail=str(error))))
         findings.append(found)
     if not findings:
-        blank = is_blank(page.pixels)
+        blank = is_blank(page.pixels) and not comparer().holds_text(page)
         return [replace(bare, judgement=Judgement("unreadable", NO_SEAL if blank else sheet.absent), is_blank=blank)]
     return [replace(found, is_crowded=True) for found in findings] if is_crowded(page, findings) else findings
 

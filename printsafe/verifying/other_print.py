@@ -38,7 +38,7 @@ def has_print_beside(pixels: np.ndarray, outlines: Sequence[np.ndarray], pixels_
     outside = cv2.dilate(checked, _square(2 * _MARGIN_MM)) == 0
     if not outside.any() or not checked.any():
         return False
-    small = cv2.resize(pixels, checked.shape[::-1], interpolation=cv2.INTER_AREA)
+    small = _reduced(pixels, factor)
     paper = _paper(small)
     level = np.percentile(paper[checked > 0], 75)
     is_smooth = (cv2.morphologyEx(paper, cv2.MORPH_GRADIENT, _square(1)) < _SMOOTH_PAPER * level) & (paper > level / 2)
@@ -74,6 +74,9 @@ def _has_words(small: np.ndarray, paper: np.ndarray, where: np.ndarray) -> bool:
 
 def _reduced(pixels: np.ndarray, factor: float) -> np.ndarray:
     size = [max(1, round(side * min(1, factor))) for side in pixels.shape[::-1]]
+    while len(pixels) >= 2 * size[1] and pixels.shape[1] >= 2 * size[0]:
+        even = pixels[: len(pixels) // 2 * 2, : pixels.shape[1] // 2 * 2]
+        pixels = cv2.resize(even, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)  # the only fast ratio
     return cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)
 
 

@@ -71,6 +71,10 @@ class PageComparer:
             return PageCheck("not-assessed", Reason("page-not-recorded")), fit[1]
         return fit
 
+    def holds_text(self, page: Page) -> bool:
+        """Whether a page that looks blank has words all the same, such as white ones."""
+        return bool(self._pdf and self._pdf.holds_text(page.number))
+
     def _exactly(self, page: Page, known: Sequence[tuple[Slot, DocumentRecord]]) -> tuple[PageCheck, Slot] | None:
         if not self._pdf:
             return None

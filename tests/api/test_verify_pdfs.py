@@ -74,8 +74,12 @@ def test_a_change_to_issued_print_is_altered(check, edit):
         (lambda e: e.paint(sum_(e), *RAISED, layer={"View": "OFF", "Print": "OFF"}), "print-added"),
         (edits.OTHERS["an attached file"], "page-not-compared"),
         (lambda e: e.pages(1), "page-missing"),
+        (
+            lambda e: e.pages(0, 1, e.pdf.add_blank_page()).paint(e.at(9, 9, page=2), words("98,500", mode=3)),
+            "other-content",
+        ),
     ],
-    ids=["a footer", "hidden text", "a hidden layer", "an attachment", "a page removed"],
+    ids=["a footer", "hidden text", "a hidden layer", "an attachment", "a page removed", "a page of hidden text"],
 )
 def test_anything_else_is_a_caveat(check, edit, caveat):
     result = check(edit)

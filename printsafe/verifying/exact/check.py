@@ -110,6 +110,12 @@ class GivenPdf:
             width, height = page.get_size()
             return sum(layer.area for layer in find_layers(page)) > width * height / 2 and not has_drawing(page)
 
+    def holds_text(self, number: int) -> bool:
+        """What OCR makes of the specks in a scan does not count."""
+        with self._pdf.page(number - 1) as page:
+            has_text = read_text(page).characters.strip() or any(note.value for note in read_notes(page))
+        return bool(has_text) and not self.is_a_picture(number)
+
     def doubt(self, number: int, document: DocumentRecord, page_of: int) -> Reason | None:
         """Why the picture of a scanned page, as the screen shows it, may not be all that the page says."""
         hidden = self._hidden

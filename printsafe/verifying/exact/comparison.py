@@ -14,6 +14,7 @@ from printsafe.verifying.exact.differences import Difference, IssuedPrint, diffe
 from printsafe.verifying.exact.redrawing import Redrawn, redrawn
 
 _SEAL_BLUR, _SEAL_SLACK = 1.5, 28  # one wrong cell makes twice as much
+_SEAL_SHIFT = 0.4  # pixels; a renderer stretches an image to its own next whole dot
 _REDUCED_SEAL_BLUR = 3.5  # for a seal whose resolution was halved; a veil or a pen still shows
 _WORD_GAP = (5, 33)
 
@@ -76,7 +77,9 @@ def _compare_views(
         grey[place] = 255
         blur = _SEAL_BLUR if page.is_sharp else _REDUCED_SEAL_BLUR
         step = cv2.GaussianBlur(np.nan_to_num(found.grey[place] - expected.seal), (0, 0), blur)
-        x, y, width, height = cv2.boundingRect((np.abs(step) > _SEAL_SLACK).view(np.uint8))
+        smooth = cv2.GaussianBlur(np.nan_to_num(expected.seal), (0, 0), blur)
+        slack = _SEAL_SLACK + _SEAL_SHIFT / 2 * cv2.morphologyEx(smooth, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
+        x, y, width, height = cv2.boundingRect((np.abs(step) > slack).view(np.uint8))
         if width:
             differences.append(Difference(Box(expected.seal_at.x + x, expected.seal_at.y + y, width, height), "change"))
     comments = [_box(note.box) for note in page.notes]

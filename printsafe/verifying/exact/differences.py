@@ -4,6 +4,7 @@ Lengths are in pixels at the record's 200 dpi, so 8 make a millimetre.
 """
 
 from functools import cached_property
+from itertools import product
 from typing import Literal, NamedTuple
 
 import cv2
@@ -18,6 +19,9 @@ _GREY_SLACK = 20  # what rounding to sixteen greys and another colour space may 
 _DARK_SLACK = 0.12  # of the darkness besides, since colour spaces disagree most there
 _COLOUR_SLACK = 48
 _FINE_BLUR = 0.9
+_RIM = 2  # where a cutting line is in the picture or out of it by a rounding
+_SLIDES = (1, -1, 2, -2, 3, -3)
+_SLID = (9, 25)  # across and along a line, what must have slid as one; less would let half a letter do so
 _ROUGH_BLUR, _ROUGH_SLACK = 2.5, 24  # passes pictures reduced to 72 dpi, and finds a figure changed in a scan
 _LEAST_PIXELS = 3  # a full stop in six-point type
 _EDGE = 60  # the step in grey that makes print; a tint or a pale pattern has less
@@ -37,18 +41,41 @@ def differing(issued: View, found: View, rough: np.ndarray | None = None) -> tup
 
     Where they are `rough`, only a difference that outlasts a blur counts.
     """
-    darker, lighter = _both_ways(issued.grey, found.grey, _GREY_SLACK)
-    if darker.any() or lighter.any():
-        # A stroke of one pixel that has moved by half of one is paler, which a slight blur hides.
-        blurred = _both_ways(*(cv2.GaussianBlur(one.grey, (0, 0), _FINE_BLUR) for one in (issued, found)), _GREY_SLACK)
-        near = cv2.dilate((blurred[0] | blurred[1]).view(np.uint8), _ones(5, 5)) > 0
-        darker, lighter = darker & near, lighter & near
+    darker, lighter = _sharply(issued.grey, found.grey)
+    for plane in darker, lighter:
+        plane[:_RIM] = plane[-_RIM:] = plane[:, :_RIM] = plane[:, -_RIM:] = False
+    _excuse_slides(issued.grey, found.grey, darker, lighter)
     if rough is not None and (rough & (darker | lighter)).any():
         blurred = _both_ways(
             *(cv2.GaussianBlur(one.grey, (0, 0), _ROUGH_BLUR) for one in (issued, found)), _ROUGH_SLACK
         )
         darker, lighter = np.where(rough, blurred[0], darker), np.where(rough, blurred[1], lighter)
     return darker | _recoloured(issued, found), lighter
+
+
+def _sharply(issued: np.ndarray, found: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    darker, lighter = _both_ways(issued, found, _GREY_SLACK)
+    if darker.any() or lighter.any():
+        # A stroke of one pixel that has moved by half of one is paler, which a slight blur hides.
+        blurred = _both_ways(*(cv2.GaussianBlur(one, (0, 0), _FINE_BLUR) for one in (issued, found)), _GREY_SLACK)
+        near = cv2.dilate((blurred[0] | blurred[1]).view(np.uint8), _ones(5, 5)) > 0
+        darker, lighter = darker & near, lighter & near
+    return darker, lighter
+
+
+def _excuse_slides(issued: np.ndarray, found: np.ndarray, darker: np.ndarray, lighter: np.ndarray) -> None:
+    """Clear the differences in print that has only slid. Programs round letters' widths, which adds up along a line."""
+    near = cv2.dilate((darker | lighter).view(np.uint8), _ones(2 * _SLID[1], 2 * _SLID[1]))
+    for x, y, width, height in map(
+        cv2.boundingRect, cv2.findContours(near, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
+    ):
+        part = Box(x, y, width, height).slices
+        for slide, axis in product(_SLIDES, (1, 0)):
+            if not (darker[part].any() or lighter[part].any()):
+                break
+            still = np.logical_or(*_sharply(np.roll(issued[part], slide, axis), found[part]))
+            fits = cv2.dilate(still.view(np.uint8), _ones(*(_SLID if axis else _SLID[::-1]))) == 0
+            darker[part][fits] = lighter[part][fits] = False
 
 
 def _both_ways(issued: np.ndarray, found: np.ndarray, slack: int) -> tuple[np.ndarray, np.ndarray]:
