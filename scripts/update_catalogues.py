@@ -14,12 +14,23 @@ from printsafe.files.versioned import shipped_names
 from printsafe.languages.language import SHIPPED
 from printsafe.typesetting.template import load_template
 from printsafe.typesetting.translation import COLUMN_HEADINGS, DRAWN_WORDS, phrases
+from printsafe.wording import copy_check
+from printsafe.wording.codes import WORDS
 
 PACKAGE = SHIPPED.parent
 HEADER = """# printsafe's documents and phone page. Keep the words in braces as they are.
 # A model wrote the shipped translations, and no native speaker has reviewed them."""
-SOURCES = {"python": ("wording/*.py", "report/wording.py", "web/*.py"), "jinja2.ext:babel_extract": ("web/*.html",)}
-NEVER_ON_A_PHONE = {"copy_check.py"}
+SOURCES = {
+    "jinja2.ext:babel_extract": ("web/*.html",),
+    "python": ("wording/headlines.py", "wording/caveats.py", "wording/notes.py", "wording/words.py", "web/views.py"),
+}
+# A headline speaks for these reasons on the phone, or the server never gives them.
+NEVER_ON_A_PHONE = {
+    *copy_check.WORDS, "as-issued", "as-issued-with-wear", "picture-changed", "ink-on-seal", "another-picture",
+    "another-seal", "another-size", "not-in-register", "revoked", "not-as-issued", "not-known", "false-signature",
+    "no-list", "list-run-out", "list-in-future", "issued-file", "page-of-document", "page-changed", "copied",
+    "page-not-asked-for",
+}  # fmt: skip
 
 
 def messages() -> Iterator[tuple[str, str]]:
@@ -29,9 +40,11 @@ def messages() -> Iterator[tuple[str, str]]:
     yield from ((words, "documents") for words in DRAWN_WORDS)
     yield from ((heading, "spreadsheet-headings") for heading in COLUMN_HEADINGS)
     for method, patterns in SOURCES.items():
-        for file in sorted(file for pattern in patterns for file in PACKAGE.glob(pattern)):
-            found = () if file.name in NEVER_ON_A_PHONE else extract_from_file(method, file)
-            yield from ((str(message), "phone-page") for _, message, _, _ in found)
+        for file in (file for pattern in patterns for file in sorted(PACKAGE.glob(pattern))):
+            yield from ((str(message), "phone-page") for _, message, _, _ in extract_from_file(method, file))
+    for words in (words for code, words in WORDS.items() if code not in NEVER_ON_A_PHONE):
+        shown = words.phone or (words.cause, words.one, *words.forms.values(), words.remedy)
+        yield from ((message, "phone-page") for message in shown if message not in ("", "{detail}"))
 
 
 def write(path: Path, translations: dict[str, str]) -> None:

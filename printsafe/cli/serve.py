@@ -46,6 +46,13 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--port", type=int, default=8000, help="the port, or 0 for any that is free (default: 8000)")
     parser.add_argument("--url", help="the address at which visitors open the page, if a proxy such as nginx serves it")
     parser.add_argument(
+        "--language",
+        default="en",
+        metavar="TAG",
+        help="the page follows each visitor's browser; this is its language when it cannot: ar, de, en, es, fr, hi, "
+        "pt, zh, or your own .po file (default: en)",
+    )
+    parser.add_argument(
         "--workers",
         type=int,
         metavar="N",
@@ -62,7 +69,7 @@ def _serve(args: argparse.Namespace) -> int:
 
     logging.basicConfig(format="printsafe: %(asctime)s: %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
     logging.getLogger("printsafe.web").setLevel(logging.INFO)
-    options = ("register", "trust", "pages", "host", "port", "name", "url", "workers")
+    options = ("register", "trust", "pages", "host", "port", "name", "url", "workers", "language")
     server = serve(**{option: getattr(args, option) for option in options})
     with server, suppress(KeyboardInterrupt):
         _on_stop_signals(_interrupt_once)

@@ -63,7 +63,7 @@ def caveats(result: "Verification", gettext: Gettext = N_) -> list[tuple[Caveat,
         if caveat == "page-not-compared" and result.page_check == "not-assessed":
             return gettext(notes.TEXT_NOT_CHECKED).format(reason=translated(result.page_reason, gettext))
         if caveat == "copy-not-checked":
-            return sentence(gettext(notes.COPY_WOULD_MATCH).format(reason=translated(result.copy_reason, gettext)))
+            return _copy_would_match(result, gettext)
         return gettext(CAVEATS[caveat].cause)
 
     def step(caveat: Caveat) -> str:
@@ -81,7 +81,8 @@ def _missing(result: "Verification", gettext: Gettext) -> str:
 
 def findings(result: "Verification", gettext: Gettext = N_) -> list[str]:
     """What was found besides the verdict."""
-    lines = [sentence(translated(result.page_reason, gettext))] if result.page_check in ("same", "marked") else []
+    is_unchanged = result.page_check in ("same", "marked")
+    lines = [sentence(translated(result.page_reason, gettext), gettext)] if is_unchanged else []
     doubted = [mark for mark in result.page_marks if mark.kind in ("print-added", "ink-on-print", "unsure")]
     if areas := result.page_changes if result.page_check == "changed" else doubted:
         places = [gettext(notes.PLACE).format(down=area.y, across=area.x) for area in areas]
@@ -90,7 +91,7 @@ def findings(result: "Verification", gettext: Gettext = N_) -> list[str]:
         return lines
     if result.worn:
         kinds = dict.fromkeys(gettext(notes.WEAR[area.kind]) for area in result.worn)
-        lines.append(gettext(notes.SET_ASIDE).format(kinds="; ".join(kinds)))
+        lines.append(gettext(notes.SET_ASIDE).format(kinds=gettext("; ").join(kinds)))
     if result.issuer and result.verdict in (*GENUINE, "revoked"):
         lines.append(gettext(notes.SIGNED_BY).format(issuer=result.issuer, fingerprint=result.key_fingerprint))
     if result.list_date and result.verdict in GENUINE and "revocation-unknown" not in result.caveats:
@@ -110,7 +111,11 @@ def not_checked(result: "Verification", gettext: Gettext = N_) -> list[str]:
         return []
     if result.copy_check != "not-assessed":
         return []
-    return [sentence(gettext(notes.COPY_WOULD_MATCH).format(reason=translated(result.copy_reason, gettext)))]
+    return [_copy_would_match(result, gettext)]
+
+
+def _copy_would_match(result: "Verification", gettext: Gettext) -> str:
+    return sentence(gettext(notes.COPY_WOULD_MATCH).format(reason=translated(result.copy_reason, gettext)), gettext)
 
 
 def pile_warnings(results: Sequence["Verification"], *, every_page: bool = False) -> list[str]:
@@ -138,4 +143,4 @@ def _places(results: Sequence["Verification"]) -> str:
 
 def _some(items: Sequence[str], gettext: Gettext = N_, between: str = "; ") -> str:
     more = len(items) - _MOST_NAMED
-    return between.join([*items[:_MOST_NAMED], *[gettext(notes.AND_MORE).format(count=more)] * (more > 0)])
+    return gettext(between).join([*items[:_MOST_NAMED], *[gettext(notes.AND_MORE).format(count=more)] * (more > 0)])

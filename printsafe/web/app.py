@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 from flask import Flask, Response, g, jsonify, request
 from werkzeug.exceptions import HTTPException
 
+from printsafe.languages.language import Language, best_language
 from printsafe.web import openapi, views
 from printsafe.web.addresses import OwnNames
 from printsafe.web.bodies import Body
@@ -22,16 +23,21 @@ _HEADERS = {
     "Cross-Origin-Opener-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
     "Referrer-Policy": "same-origin",  # under no-referrer, a browser may blank the Origin of our own page
+    "Vary": "Accept, Accept-Language",
     "X-Content-Type-Options": "nosniff",
 }
 _RETRY_SECONDS = 3
+_MOST_LANGUAGES = 10  # of those that a browser lists
 
 
-def build_app(pool: Pool, spool: Spool, name: str | None, own: OwnNames) -> Flask:
+def build_app(pool: Pool, spool: Spool, name: str | None, own: OwnNames, usual: Language) -> Flask:
     app = Flask(__name__, static_folder=None)
     app.json.sort_keys = False  # type: ignore[attr-defined]  # fields stay in the order that they were issued
-    ration, (page, policy) = Ration(), views.front_page(name)
+    ration, policy = Ration(), views.security_policy()
     log_requests(app)
+
+    def language() -> Language:
+        return best_language((tag for tag, quality in request.accept_languages[:_MOST_LANGUAGES] if quality), usual)
 
     @app.before_request
     def refuse_other_sites() -> None:
@@ -44,7 +50,7 @@ def build_app(pool: Pool, spool: Spool, name: str | None, own: OwnNames) -> Flas
 
     @app.get("/")
     def front() -> str:
-        return page
+        return views.front_page(name, language())
 
     @app.post("/api/verify")
     def verify() -> Response | str:
@@ -57,7 +63,7 @@ def build_app(pool: Pool, spool: Spool, name: str | None, own: OwnNames) -> Flas
         answers = [ration.allow(answer, uploads[file].digest) for file, answer in checked]
         g.verdicts = [answer.result.verdict for answer in answers]
         if _wants_html():
-            return views.answers(answers)
+            return views.answers(answers, language(), [one.file for one in checked])
         return jsonify([_as_json(answer, uploads, one.file) for answer, one in zip(answers, checked, strict=True)])
 
     @app.get("/health")
@@ -71,7 +77,7 @@ def build_app(pool: Pool, spool: Spool, name: str | None, own: OwnNames) -> Flas
 
     @app.errorhandler(Refusal)
     def refuse(refusal: Refusal) -> Response:
-        response = Response(views.refusal(refusal), mimetype="text/html") if _wants_html() else None
+        response = Response(views.refusal(refusal, language()), mimetype="text/html") if _wants_html() else None
         response = response or jsonify(error=refusal.reason)
         response.status_code = refusal.status
         if refusal.status == 503:

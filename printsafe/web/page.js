@@ -36,7 +36,7 @@ function check(files) {
   request.responseType = "document";
   request.upload.onprogress = (event) => (bar.value = event.loaded / (event.total || 1));
   request.upload.onload = () => {
-    byId("stage").textContent = "Checking the document…";
+    byId("stage").textContent = byId("stage").dataset.checking;
     bar.removeAttribute("value");
   };
   request.onload = request.onerror = () => {
@@ -46,7 +46,7 @@ function check(files) {
   };
   byId("answer").replaceChildren();
   bar.value = 0;
-  byId("stage").textContent = "Sending…";
+  byId("stage").textContent = byId("stage").dataset.sending;
   enter("working");
   byId("stage").focus({ preventScroll: true });
   request.send(sent.length > 1 ? form : sent[0]);

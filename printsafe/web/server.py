@@ -8,6 +8,7 @@ from typing import Self
 from printsafe.api.calls import public_call
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath
+from printsafe.languages.language import load_language
 from printsafe.verifying.sources import Source
 from printsafe.web.addresses import OwnNames, reachable_at
 from printsafe.web.app import build_app
@@ -54,6 +55,7 @@ def serve(
     url: str | None = None,
     pages: StrPath | None = None,
     workers: int | None = None,
+    language: StrPath = "en",
 ) -> Server:
     """Start a web page that checks documents by a `register` or the keys in `trust`, and return once it is ready.
 
@@ -61,9 +63,11 @@ def serve(
     which `trust` checks the text too. Port 0 takes any free one. `name` heads the page, and `url` is its address behind
     a proxy. There are as many `workers` as the processors and memory allow, unless you give their number. They are new
     processes, so a script must call this under `if __name__ == "__main__":`.
+    The page follows each browser's language if it can, and is otherwise in `language`, a tag or a `.po` file.
     Raises InputError if the files or the address cannot be used.
     """
     source, (size, allowance) = Source.of(None, register, trust, pages), size_pool(workers)
+    usual = load_language(language)
     if url:
         _check_url(url)
     if (register is None) != bool(source.trust):
@@ -77,7 +81,7 @@ def serve(
         spool = Spool()
         pool = Pool(source, spool, size, allowance)
         undo.callback(pool.close)
-        listener.wsgi_app = build_app(pool, spool, name, OwnNames(host, bound_host, url))
+        listener.wsgi_app = build_app(pool, spool, name, OwnNames(host, bound_host, url), usual)
         threading.Thread(target=listener.serve, daemon=True).start()
         return Server([*filter(None, [url]), *reachable_at(bound_host, bound_port)], undo.pop_all())
 

@@ -1,7 +1,8 @@
-"""The page, and answers as HTML for it to show. Every value is escaped."""
+"""The page, and answers as HTML for it to show, in the visitor's language. Every value is escaped."""
 
 import base64
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
@@ -10,6 +11,8 @@ from typing import Any, NamedTuple
 
 import jinja2
 
+from printsafe.languages.dates import written_out
+from printsafe.languages.language import Language
 from printsafe.records.holder import holder_name
 from printsafe.report import wording
 from printsafe.report.evidence import Picture
@@ -18,7 +21,7 @@ from printsafe.web.disclosure import Answer
 from printsafe.web.refusal import Refusal, too_large
 from printsafe.wording import headlines
 from printsafe.wording.headlines import Headline
-from printsafe.wording.reason import Reason
+from printsafe.wording.reason import Reason, translated
 from printsafe.wording.words import sentence
 
 _MOST_OUTLINED = 12  # pages of one document; more make the answer slow to load
@@ -40,47 +43,51 @@ class _NextPage(NamedTuple):
     note: str
 
 
-def front_page(name: str | None) -> tuple[str, str]:
-    """The whole page, which loads nothing else, and a Content-Security-Policy that allows only its own code."""
-    style, script = (resources.files(__package__).joinpath(file).read_text("utf-8") for file in ("page.css", "page.js"))
-    policy = (
-        f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}; img-src data:; "
+def security_policy() -> str:
+    """A Content-Security-Policy that allows only the page's own code."""
+    return (
+        f"default-src 'none'; style-src {_digest('page.css')}; script-src {_digest('page.js')}; img-src data:; "
         "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     )
+
+
+def front_page(name: str | None, language: Language) -> str:
+    """The whole page, which loads nothing else."""
     # Answers for when the server is not asked, or a proxy answers in its place.
     prepared = {
-        "large": _trouble(too_large().reason),
-        "proxy": headlines.TOO_LARGE_FOR_SITE,
-        "lost": headlines.NO_ANSWER,
+        "large": _trouble(too_large(), language),
+        "proxy": headlines.TOO_LARGE_FOR_SITE.translated(language.gettext),
+        "lost": headlines.NO_ANSWER.translated(language.gettext),
     }
-    page = _template("page.html").render(
-        name=name, style=style, script=script, most_bytes=limits.MOST_BYTES, prepared=prepared
-    )
-    return page, policy
+    code = {"style": _code("page.css"), "script": _code("page.js")}
+    return _render("page.html", language, name=name, most_bytes=limits.MOST_BYTES, prepared=prepared, **code)
 
 
-def answers(found: Sequence[Answer], files: Sequence[int] = ()) -> str:
+def answers(found: Sequence[Answer], language: Language, files: Sequence[int]) -> str:
     """`files` has the index of each answer's file in the upload."""
     documents = _documents(found)
     seen: Counter[str | None] = Counter(document.first.result.id for document in documents if document.first.result.id)
-    items = [_item(document, is_repeated=seen[document.first.result.id] > 1) for document in documents]
+    items = [_item(one, language, is_repeated=seen[one.first.result.id] > 1) for one in documents]
     if len(documents) > 1:
-        return _template("answers.html").render(items=items, summary=_summary(documents))
-    more = _next_page(documents[0], found, files or [0] * len(found))
+        return _render("answers.html", language, items=items, summary=_summary(documents, language))
+    more = _next_page(documents[0], found, files, language)
     if more and documents[0].first.result.caveats[0] == "page-missing":
-        items[0]["headline"] = items[0]["headline"]._replace(step=headlines.NEXT_PAGE.format(page=more.page))
-    return _template("answers.html").render(items=items, more=more)
+        step = language.gettext(headlines.NEXT_PAGE).format(page=more.page)
+        items[0]["headline"] = items[0]["headline"]._replace(step=step)
+    return _render("answers.html", language, items=items, more=more)
 
 
-def refusal(refused: Refusal) -> str:
-    return _template("answers.html").render(
-        items=[], summary=_trouble(refused.reason), may_resend=refused.status in (408, 503)
-    )
+def refusal(refused: Refusal, language: Language) -> str:
+    may_resend = refused.status in (408, 503)
+    return _render("answers.html", language, items=[], summary=_trouble(refused, language), may_resend=may_resend)
 
 
-def _trouble(message: str) -> Headline:
-    """An error's message is always "cause; remedy"."""
-    cause, _, remedy = message.partition("; ")
+def _trouble(refused: Refusal, language: Language) -> Headline:
+    """An error's message is always "cause; remedy", and in English."""
+    general = headlines.TROUBLES.get(refused.status, headlines.TROUBLES[422])
+    if general.cause in language.messages:
+        return general.translated(language.gettext)._replace(english=sentence(refused.reason))
+    cause, _, remedy = refused.reason.partition("; ")
     return Headline("retry", headlines.NOT_CHECKED, sentence(cause), remedy and sentence(remedy))
 
 
@@ -98,40 +105,45 @@ def _documents(found: Sequence[Answer]) -> list[_Document]:
     return documents
 
 
-def _item(document: _Document, *, is_repeated: bool) -> dict[str, Any]:
-    first, result = document.first, document.first.result
+def _item(document: _Document, language: Language, *, is_repeated: bool) -> dict[str, Any]:
+    first, result, gettext = document.first, document.first.result, language.gettext
     pages = sorted([first, *document.pages], key=lambda one: one.result.document_page or 0)
 
     def on(page: Answer, note: str) -> str:
-        return headlines.ON_PAGE.format(page=page.result.document_page, note=note) if document.pages else note
+        return gettext(headlines.ON_PAGE).format(page=page.result.document_page, note=note) if document.pages else note
 
     def pictures(page: Answer, some: Sequence[Picture | None]) -> list[Picture]:
-        return [one._replace(caption=on(page, one.caption)) for one in some if one]
+        return [one._replace(caption=on(page, gettext(one.caption))) for one in some if one]
 
-    said = sentence(Reason("page-same"))  # by the headline
-    findings = [line for line in wording.findings(result) if line != said]
-    findings += [on(page, line) for page in document.pages for line in wording.findings(page.result) if line != said]
+    def found_on(page: Answer) -> list[str]:
+        said = _sentence(Reason("page-same"), language)  # by the headline
+        return [_dated(line, language) for line in wording.findings(page.result, gettext) if line != said]
+
+    findings = found_on(first) + [on(page, line) for page in document.pages for line in found_on(page)]
     findings += [
-        on(page, sentence(page.result.page_reason))
+        on(page, _sentence(page.result.page_reason, language))
         for page in document.pages
         if page.result.page_check == "not-assessed"
     ]
     signer = [(headlines.SIGNED_BY, result.issuer)] if result.issuer else []
+    details = [*signer, *wording.details(result, first.headings).items()]
     return {
         "result": result,
-        "headline": _headline(document),
-        "caveats": wording.caveats(result)[1:],  # the headline has the first
+        "headline": _headline(document, language),
+        "caveats": wording.caveats(result, gettext)[1:],  # the headline has the first
         "holder": holder_name(result.fields),
-        "details": [*signer, *wording.details(result, first.headings).items()],
+        "details": [(gettext(heading), value) for heading, value in details],
         "photo": first.photo,
         "pictures": [one for page in pages for one in pictures(page, page.pictures)],
         "uploads": [one for page in pages[:_MOST_OUTLINED] for one in pictures(page, [page.upload])],
-        "findings": findings + [headlines.SEEN_AGAIN] * is_repeated,
-        "not_checked": wording.not_checked(result),
+        "findings": findings + [gettext(headlines.SEEN_AGAIN)] * is_repeated,
+        "not_checked": wording.not_checked(result, gettext),
     }
 
 
-def _next_page(document: _Document, found: Sequence[Answer], files: Sequence[int]) -> _NextPage | None:
+def _next_page(
+    document: _Document, found: Sequence[Answer], files: Sequence[int], language: Language
+) -> _NextPage | None:
     """The first page that is missing, or that has a file to itself and could not be compared."""
     result = document.first.result
     if result.verdict != "match":
@@ -142,58 +154,79 @@ def _next_page(document: _Document, found: Sequence[Answer], files: Sequence[int
     wanted = [*result.missing_pages, *filter(None, again)]
     if not wanted:
         return None
-    note = headlines.NOT_A_PAGE * (files[-1] not in keep and not found[-1].is_seal_genuine)
-    return _NextPage(min(wanted), headlines.ADD_PAGE.format(page=min(wanted)), keep, note)
+    note = language.gettext(headlines.NOT_A_PAGE) * (files[-1] not in keep and not found[-1].is_seal_genuine)
+    return _NextPage(min(wanted), language.gettext(headlines.ADD_PAGE).format(page=min(wanted)), keep, note)
 
 
-def _headline(document: _Document) -> Headline:
-    result = document.first.result
+def _headline(document: _Document, language: Language) -> Headline:
+    result, gettext = document.first.result, language.gettext
     if result.verdict == "expired":
-        return headlines.EXPIRED._replace(cause=sentence(result.reason))
+        return headlines.EXPIRED.translated(gettext)._replace(cause=_sentence(result.reason, language))
     if result.verdict == "error":
-        return _trouble(result.reason)
+        return _trouble(Refusal(422, result.reason), language)
     if not document.first.is_seal_genuine:
+        if refused := headlines.REFUSED.get(result.verdict):
+            return refused.translated(gettext)
         assert isinstance(result.reason, Reason)
         title = headlines.CANNOT_TELL if result.seal else headlines.NO_SEAL
-        return headlines.REFUSED.get(result.verdict) or Headline("retry", title, *result.reason.for_phone())
+        return Headline("retry", gettext(title), *result.reason.for_phone(gettext))
     if result.code == "other-page-changed":
-        return headlines.PAGE_CHANGED._replace(cause=sentence(result.reason))
+        return headlines.PAGE_CHANGED.translated(gettext)._replace(cause=_sentence(result.reason, language))
     if result.verdict != "match":
-        return headlines.PAGE_CHANGED
-    if caveats := wording.caveats(result):
-        return headlines.WITH_CAVEAT._replace(cause=caveats[0][1], step=caveats[0][2])
+        return headlines.PAGE_CHANGED.translated(gettext)
+    if caveats := wording.caveats(result, gettext):
+        return headlines.WITH_CAVEAT.translated(gettext)._replace(cause=caveats[0][1], step=caveats[0][2])
     if result.code == "issued-file":
-        return headlines.ISSUED_FILE
+        return headlines.ISSUED_FILE.translated(gettext)
     if any(one.result.page_check == "marked" for one in (document.first, *document.pages)):
-        return headlines.MARKED
-    if document.pages:
-        return headlines.ALL_PAGES._replace(cause=headlines.ALL_PAGES.cause.format(total=result.document_pages))
-    return headlines.GENUINE
+        return headlines.MARKED.translated(gettext)
+    genuine = (headlines.ALL_PAGES if document.pages else headlines.GENUINE).translated(gettext)
+    return genuine._replace(cause=genuine.cause.format(total=result.document_pages))
 
 
-def _summary(found: Sequence[_Document]) -> Headline:
+def _summary(found: Sequence[_Document], language: Language) -> Headline:
+    gettext = language.gettext
     tones: Counter[str] = Counter(
-        _headline(one).tone if wording.outcome(one.first.result) != "no seal" else "bare" for one in found
+        _headline(one, language).tone if wording.outcome(one.first.result) != "no seal" else "bare" for one in found
     )
-    counts = sentence(
-        "; ".join(text.format(count=tones[tone]) for tone, text in headlines.COUNTS.items() if tones[tone])
-    )
+    listed = (gettext(text).format(count=tones[tone]) for tone, text in headlines.COUNTS.items() if tones[tone])
+    counts = sentence(gettext("; ").join(listed), gettext)
     if tones["bad"]:
-        return Headline("bad", headlines.SOME_FAILED.format(count=tones["bad"], total=len(found)), counts)
+        return Headline("bad", gettext(headlines.SOME_FAILED).format(count=tones["bad"], total=len(found)), counts)
     if tones["good"] == len(found):
         marks = [headlines.SOME_MARKED] * any(page.pictures for one in found for page in (one.first, *one.pages))
-        title = headlines.ALL_GENUINE.format(total=len(found))
-        return Headline("good", title, " ".join([headlines.NOTHING_CHANGED, *marks]))
+        title = gettext(headlines.ALL_GENUINE).format(total=len(found))
+        return Headline("good", title, " ".join(map(gettext, [headlines.NOTHING_CHANGED, *marks])))
     if tones["good"] or tones["care"]:
-        return Headline("care", headlines.PARTLY_CHECKED, counts)
-    return Headline("retry", headlines.CANNOT_TELL, counts)
+        return Headline("care", gettext(headlines.PARTLY_CHECKED), counts)
+    return Headline("retry", gettext(headlines.CANNOT_TELL), counts)
 
 
-def _digest(code: str) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(code.encode()).digest()).decode()}'"
+def _sentence(reason: str, language: Language) -> str:
+    return _dated(sentence(translated(reason, language.gettext), language.gettext), language)
+
+
+def _dated(note: str, language: Language) -> str:
+    """The note with its dates written out. English keeps them as the terminal gives them."""
+    if not language.messages:
+        return note
+    return re.sub(r"(?a)\b\d{4}-\d\d-\d\d\b", lambda day: written_out(day[0], language), note)
 
 
 @cache
-def _template(name: str) -> jinja2.Template:
+def _code(file: str) -> str:
+    return resources.files(__package__).joinpath(file).read_text("utf-8")
+
+
+def _digest(file: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(_code(file).encode()).digest()).decode()}'"
+
+
+def _render(template: str, language: Language, **values: object) -> str:
+    return _templates().get_template(template).render(values, language=language, _=language.gettext)
+
+
+@cache
+def _templates() -> jinja2.Environment:
     loader = jinja2.PackageLoader("printsafe.web", ".")
-    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True).get_template(name)
+    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)

@@ -17,7 +17,7 @@ Caveat = Literal[
 
 
 class Wording(NamedTuple):
-    """`brief` goes in a list of documents. `cause` and `step`, the thing to do, are whole sentences."""
+    """`brief` goes in a list of documents, in English. `cause` and `step`, the thing to do, are whole sentences."""
 
     brief: str
     cause: str
@@ -26,40 +26,40 @@ class Wording(NamedTuple):
 
 CAVEATS: dict[Caveat, Wording] = {
     "page-missing": Wording(
-        N_("a page is missing"), N_("A page of the document was not shown."), N_("Ask for the whole document.")
+        "a page is missing", N_("A page of the document was not shown."), N_("Ask for the whole document.")
     ),
     "page-not-compared": Wording(
-        N_("text not checked"),
+        "text not checked",
         N_("Some or all of the text could not be compared with what was issued."),
         N_("Do not rely on that text until a better picture or the issuer confirms it."),
     ),
     "other-content": Wording(
-        N_("other content not checked"),
+        "other content not checked",
         N_("There is a page or other print here that belongs to no checked document."),
         N_("Rely only on the part that was checked."),
     ),
     "print-added": Wording(
-        N_("print was added"),
+        "print was added",
         N_("Text or a picture was added after the document was issued."),
         N_("Look at what was added. The issuer does not vouch for it."),
     ),
     "ink-on-print": Wording(
-        N_("ink on the text"),
+        "ink on the text",
         N_("A pen or a stamp touches the issued text."),
         N_("Make sure that it does not change a word or a figure."),
     ),
     "picture-marked": Wording(
-        N_("the seal's picture is marked"),
+        "the seal's picture is marked",
         N_("Something lies on the seal's picture, so it may show another face."),
         N_("Compare the picture as issued with the holder."),
     ),
     "revocation-unknown": Wording(
-        N_("may have been revoked"),
+        "may have been revoked",
         N_("There is no current list of revoked documents from the issuer."),
         N_("Get the issuer's latest list, or ask the issuer."),
     ),
     "copy-not-checked": Wording(
-        N_("may be a copy"),
+        "may be a copy",
         N_("The check that tells an original from a copy could not be made."),
         N_("Scan the paper again, as the originals were scanned."),
     ),

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from printsafe.wording.words import N_
+from printsafe.wording.words import N_, Gettext
 
 
 class Headline(NamedTuple):
@@ -12,6 +12,10 @@ class Headline(NamedTuple):
     title: str
     cause: str
     step: str = ""
+    english: str = ""  # what a message says that has no translation
+
+    def translated(self, gettext: Gettext) -> "Headline":
+        return self._replace(title=gettext(self.title), cause=gettext(self.cause), step=gettext(self.step))
 
 
 NOT_CHECKED = N_("Not checked")
@@ -50,6 +54,14 @@ TOO_LARGE_FOR_SITE = Headline(
 NO_ANSWER = Headline(
     "retry", NOT_CHECKED, N_("The service did not answer."), N_("Check your connection, and try again.")
 )
+# A refusal has its own line in English. In other languages, one of these comes before that line, by its HTTP status.
+TROUBLES = {
+    408: Headline("retry", NOT_CHECKED, N_("Only part of the file arrived."), NO_ANSWER.step),
+    413: Headline("retry", NOT_CHECKED, N_("The file is too large."), N_("Send a JPEG photo, or fewer pages.")),
+    422: Headline("retry", NOT_CHECKED, N_("The file could not be read."), N_("Send a JPEG photo or a PDF.")),
+    500: Headline("retry", NOT_CHECKED, N_("The service has a fault."), N_("Try again later, or tell the issuer.")),
+    503: Headline("retry", NOT_CHECKED, N_("The service is busy."), N_("Try again in a few seconds.")),
+}
 
 SIGNED_BY = N_("Signed by")
 

@@ -1,4 +1,7 @@
-"""What is said beside a verdict, the same on the terminal, in the report and on the phone."""
+"""What is said beside a verdict, the same on the terminal, in the report and on the phone.
+
+What the phone never shows is not marked for translation.
+"""
 
 from printsafe.wording.words import N_
 
@@ -12,10 +15,10 @@ WEAR = {
 }
 
 # After a match, in a list of documents.
-INK_ON_SEAL = N_("ink on the seal")
-WORN = N_("worn")
-PAGE_MARKED = N_("marks on the page")
-PAGE_OF = N_("page {page} of {pages}")
+INK_ON_SEAL = "ink on the seal"
+WORN = "worn"
+PAGE_MARKED = "marks on the page"
+PAGE_OF = "page {page} of {pages}"
 
 # What was found.
 PLACE = N_("{down:.0f} mm down and {across:.0f} mm across")
@@ -47,8 +50,8 @@ COMPARE_DETAILS = N_("Compare the issued details with the page.")
 COPY_WOULD_MATCH = N_("{reason}, so a copy would also match")
 
 # What only a whole pile shows.
-NO_SEAL = N_("No seal, so not checked: {places}.")
-SEAL_OF = N_("The seal of {name}")
-SEAL_WITH_ID = N_("Seal {id}")
-SEEN_TWICE = N_("{seal} was seen twice, so it was scanned again or copied: {places}.")
-SEEN_OFTEN = N_("{seal} was seen {count} times, so it was scanned again or copied: {places}.")
+NO_SEAL = "No seal, so not checked: {places}."
+SEAL_OF = "The seal of {name}"
+SEAL_WITH_ID = "Seal {id}"
+SEEN_TWICE = "{seal} was seen twice, so it was scanned again or copied: {places}."
+SEEN_OFTEN = "{seal} was seen {count} times, so it was scanned again or copied: {places}."

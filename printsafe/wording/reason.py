@@ -15,7 +15,7 @@ class Reason(str):
     values: Mapping[str, object]
 
     def __new__(cls, code: Code, form: str | None = None, **values: object) -> Self:
-        self = super().__new__(cls, _joined(*_parts(code, form, values, N_)))
+        self = super().__new__(cls, "; ".join(filter(None, _parts(code, form, values, N_))))
         self.code, self.form, self.values = code, form, values
         return self
 
@@ -27,12 +27,14 @@ class Reason(str):
         if own := WORDS[self.code].phone:
             return gettext(own[0]), gettext(own[1])
         cause, remedy = _parts(self.code, self.form, self.values, gettext)
-        return sentence(cause), remedy and sentence(remedy)
+        return sentence(cause, gettext), remedy and sentence(remedy, gettext)
 
 
 def translated(text: str, gettext: Gettext) -> str:
     """A reason in another language. Any other text, such as an office's own note, stays as it is."""
-    return _joined(*_parts(text.code, text.form, text.values, gettext)) if isinstance(text, Reason) else text
+    if not isinstance(text, Reason):
+        return text
+    return gettext("; ").join(filter(None, _parts(text.code, text.form, text.values, gettext)))
 
 
 def code_of(text: str) -> Code | None:
@@ -44,7 +46,3 @@ def _parts(code: Code, form: str | None, values: Mapping[str, object], gettext: 
     cause = words.forms[form] if form else words.one if words.one and values["count"] == 1 else words.cause
     shown = {name: translated(value, gettext) if isinstance(value, str) else value for name, value in values.items()}
     return gettext(cause).format_map(shown), words.remedy and gettext(words.remedy).format_map(shown)
-
-
-def _joined(cause: str, remedy: str) -> str:
-    return f"{cause}; {remedy}" if remedy else cause

@@ -12,8 +12,8 @@ def N_(english: str) -> str:
     return english
 
 
-def sentence(text: str) -> str:
-    return f"{text[:1].upper()}{text[1:]}."
+def sentence(text: str, gettext: Gettext = N_) -> str:
+    return text[:1].upper() + text[1:] + gettext(".")
 
 
 @dataclass(frozen=True)

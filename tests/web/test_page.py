@@ -1,12 +1,14 @@
 """The real page in Chromium, at a phone's size."""
 
 import io
+import re
 import subprocess
 
 import pytest
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
+from printsafe.languages.language import load_language
 from printsafe.web import limits
 
 _OFFLINE = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
@@ -123,3 +125,15 @@ def test_progress_shows_and_a_proxys_error_can_be_retried(phone, photos):
 def test_too_large_a_file_is_refused_before_it_is_sent(phone):
     phone.evaluate(f"check([new Blob([new Uint8Array({limits.MOST_BYTES + 1})])])")
     assert "over 50 MB" in answer(phone)[1]
+
+
+def test_the_page_follows_the_browsers_language_and_direction(phone, photos, url):
+    page = phone.context.browser.new_page(viewport=phone.viewport_size, is_mobile=True, has_touch=True, locale="ar-EG")
+    page.goto(url)
+    assert page.evaluate("[document.dir, document.documentElement.lang]") == ["rtl", "ar-EG"]
+    arabic = load_language("ar").gettext
+    heading, text = send(page, photos.genuine, arabic("Take a photo"))
+    assert heading == arabic("Genuine") != "Genuine" and "Amara Okafor" in text
+    assert not re.search("[a-z] [a-z]+ [a-z]", text)
+    heading, text = send(page, b"junk", arabic("Take a photo"))
+    assert arabic("The file could not be read.") in text and "Not an image or a PDF" in text

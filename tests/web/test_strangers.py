@@ -13,6 +13,7 @@ from serving import ask
 
 from printsafe.api.register import revoke
 from printsafe.files.images import no_colour
+from printsafe.languages.language import ENGLISH
 from printsafe.reader import diagnosis
 from printsafe.reader.locate import Glimpse
 from printsafe.report import evidence
@@ -119,7 +120,7 @@ def test_trial_and_error_is_rationed_but_nobody_is_locked_out(found, monkeypatch
     assert ration.allow(patched, b"\0") == patched  # the same file again
     vague = ration.allow(patched, b"new")
     assert vague == ration.allow(forged, b"newer") and vague.result.verdict == "unreadable"
-    assert "Ask the issuer" in views.answers([vague])
+    assert "Ask the issuer" in views.answers([vague], ENGLISH, [0])
     page = ration.allow(changed, b"new")
     assert (page.result.verdict, page.result.page_changes, page.pictures) == ("altered", (), ())
     assert ration.allow(genuine, b"new") == genuine
