@@ -7,7 +7,7 @@ import numpy as np
 
 from printsafe.reader.annealing import joint_values
 from printsafe.reader.filters import PER_CELL, SIDE, apply_filter, choose, fit_filter, unweave, weave
-from printsafe.reader.grid import Region, displace
+from printsafe.reader.grid import Region, cell_pixels, displace
 from printsafe.reader.ink_model import InkModel
 from printsafe.reader.margins import doubt, margins
 from printsafe.reader.seams import find_seams
@@ -16,6 +16,8 @@ from printsafe.reader.smoothing import blur, bridged_ratio, pool, spread
 _TRAINING_CELLS = 12_000
 _TIMING_SIGMA = 4.0  # cells
 _LIGHT_SIGMA = 5.0
+_MOIRE_PIXELS = 1.25  # a cell; with fewer, moiré passes for changes of place, light and ink, and must not be followed
+_MOIRE_STIFFNESS = 3  # more averages moiré out better, and follows a crease or a shadow's edge less well
 _FADE_SIGMA = 3.5
 _MOST_FADE = 0.75  # more reads fainter ink, and at last the paper's own grain
 _FADE_CONTRAST = 0.25  # under this, faded ink cannot be told from cells that were misread
@@ -72,6 +74,7 @@ class Estimate:
     def __init__(self, setting: Setting, grid: np.ndarray) -> None:
         self._setting, self._first_white = setting, np.maximum(setting.white, 8)
         self._grid, self._white, self._contrast = grid, self._first_white, 0.0
+        self._has_moire = min(cell_pixels(grid)) < _MOIRE_PIXELS
         self._fade = np.zeros(grid.shape[:2], np.float32)
         self._straight, self.errors = self._sample(), 0.0
         paper, guided = setting.guide.astype(np.float32), setting.guided & setting.usable
@@ -151,14 +154,15 @@ class Estimate:
         gain = self._gain(told, model.black, heeded)
         residual = told - self._straight / spread(gain, told.shape)
         self._contrast = model.contrast
-        if self._contrast > _FADE_CONTRAST:
+        if self._contrast > _FADE_CONTRAST and not self._has_moire:
             # Paper under a stain or a shadow looks like faded ink too, but there the true ink is still dark.
             darkest = blur(cv2.erode(self._levels / self._first_white, np.ones((5, 5))), 2)
             most = ((darkest - model.black) / max(1 - model.black, 0.1)).clip(0, _MOST_FADE)
             self._fade = (self._fade + (1 - self._fade) * _fading(residual, told, heeded)).clip(0, most)
         self.misfit = cv2.mean(pool(residual * residual, PER_CELL), heeded.view(np.uint8))[0]
         slopes = (cv2.Sobel(told, -1, *order, ksize=1) for order in ((1, 0), (0, 1)))
-        across, down = (_motion(residual, slope, heeded, finely=not self.is_buried) for slope in slopes)
+        stiffness = _MOIRE_STIFFNESS if self._has_moire else 2 if self.is_buried else 1
+        across, down = (_motion(residual, slope, heeded, stiffness) for slope in slopes)
         self._grid, self._white = displace(self._grid, across, down), self._white * gain
         self._straight = self._sample()
 
@@ -166,7 +170,8 @@ class Estimate:
         """The factor by which the white level is off. Solid ink shows no lighting, so it takes that around it."""
         lit, lighting = np.maximum(told - black, 0), self._white / self._first_white
         total, weight = (pool(plane * lit, PER_CELL) * heeded for plane in (self._straight, told))
-        found = bridged_ratio(total * lighting, weight, _LIGHT_SIGMA, 0.08 * float(weight.mean()) + 1e-9)
+        sigma = _LIGHT_SIGMA * (_MOIRE_STIFFNESS if self._has_moire else 1)
+        found = bridged_ratio(total * lighting, weight, sigma, 0.08 * float(weight.mean()) + 1e-9)
         return (found.clip(0.3, 2.5) / lighting).clip(0.6, 1.6)
 
 
@@ -177,12 +182,12 @@ def _fading(residual: np.ndarray, told: np.ndarray, heeded: np.ndarray) -> np.nd
     return bridged_ratio(total, weight, _FADE_SIGMA, 0.08 * float(weight.mean()) + 1e-9).clip(-0.3, 0.3)
 
 
-def _motion(residual: np.ndarray, slope: np.ndarray, heeded: np.ndarray, *, finely: bool) -> np.ndarray:
-    """The displacement along one axis. `finely` adds a feeder's jolts, which move whole rows or columns."""
+def _motion(residual: np.ndarray, slope: np.ndarray, heeded: np.ndarray, stiffness: int) -> np.ndarray:
+    """The displacement along one axis. A `stiffness` of 1 adds a feeder's jolts, which move whole rows or columns."""
     total, weight = (pool(plane * slope, PER_CELL) * heeded for plane in (residual, slope))
     typical = float(weight.mean()) + 1e-9
-    motion = bridged_ratio(total, weight, _TIMING_SIGMA * (1 if finely else 2), 0.08 * typical)
+    motion = bridged_ratio(total, weight, _TIMING_SIGMA * stiffness, 0.08 * typical)
     total -= motion * weight
-    for line in ((_JOLT_LENGTH, 1), (1, _JOLT_LENGTH)) if finely else ():
+    for line in ((_JOLT_LENGTH, 1), (1, _JOLT_LENGTH)) if stiffness == 1 else ():
         motion += cv2.blur(total, line) / (cv2.blur(weight, line) + 0.3 * typical)
     return motion.clip(-0.3, 0.3)

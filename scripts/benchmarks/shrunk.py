@@ -20,7 +20,7 @@ from printsafe.typesetting.card import HouseStyle
 from printsafe.typesetting.sheet import open_sheet
 from printsafe.verifying.seal.verdict import judge
 
-SIDES = (2048, 1600, 1400, 1280, 1080, 800)
+SIDES = (2048, 1600, 1280, 800)
 PHOTO_SIDE = 4000  # of the simulated phone's picture
 MESSENGER_QUALITY = 75
 

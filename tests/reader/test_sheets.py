@@ -11,6 +11,7 @@ from PIL import Image
 from trials import sheet
 
 from printsafe import InputError, UnreadableError, read
+from printsafe.files.pictures import decoding
 from tests.trips import scan, seal
 
 
@@ -38,6 +39,19 @@ def compact_pdf(pixels):
     page.Contents = pdf.make_stream(b"116 0 0 116 0 0 cm /A Do /B Do")
     pdf.save(buffer)
     return buffer.getvalue()
+
+
+def test_a_photo_of_about_one_pixel_a_cell_is_read():
+    photo = scan(seal(cell_dots=6), "phone", scanner={"dpi": 300})
+    [share] = read(jpeg(cv2.resize(photo, None, fx=0.38, fy=0.38, interpolation=cv2.INTER_AREA), 75)).shares
+    assert share.pixels_per_cell < 1.15 and np.mean(share.cells != seal(cell_dots=6).share1) < 0.01
+
+
+@pytest.mark.parametrize(("limit", "shrink"), [(3_000_000, 2), (1_000_000, 4)])
+def test_a_photo_over_a_servers_limit_is_decoded_smaller(monkeypatch, limit, shrink):
+    monkeypatch.setattr(decoding, "_most_pixels", limit)
+    [share] = read(jpeg(np.kron(screenshot(4), np.ones((2, 2), np.uint8)), 90)).shares
+    assert share.pixels_per_cell == pytest.approx(8 / shrink, 0.01) and np.array_equal(share.cells, seal().share1)
 
 
 def test_a_negative_is_read():

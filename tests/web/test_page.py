@@ -109,6 +109,13 @@ def test_a_pdf_gets_a_list_without_its_blank_page(phone, photos):
     expect(phone.get_by_text("1963")).to_be_visible()
 
 
+def test_a_proxys_own_limit_is_not_called_ours(phone, photos):
+    phone.route("**/api/verify", lambda route: route.fulfill(status=413, content_type="text/html", body="Big"), times=1)
+    phone.set_input_files("#file", {"name": "a", "mimeType": "image/jpeg", "buffer": photos.forged})
+    said = " ".join(answer(phone))
+    assert "site" in said and "50 MB" not in said
+
+
 def test_progress_shows_and_a_proxys_error_can_be_retried(phone, photos):
     held = []
     phone.route("**/api/verify", lambda route: held.append(route), times=1)
