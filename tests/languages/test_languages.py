@@ -68,7 +68,7 @@ def test_a_name_keeps_its_own_characters_and_letter_forms():
 def test_a_shipped_catalogue_is_complete_and_loses_no_value(tag):
     messages = load_language(tag).messages
     with open(SHIPPED / "messages.pot", "rb") as file:
-        for english in (one.id for one in read_po(file) if one.id and ("documents", None) in one.locations):
+        for english in (one.id for one in read_po(file) if one.id):
             assert set(re.findall("{.*?}", messages[english])) == set(re.findall("{.*?}", english)), english
 
 
