@@ -5,6 +5,7 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from importlib import resources
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ import jinja2
 
 from printsafe.languages.dates import written_out
 from printsafe.languages.language import Language
-from printsafe.records.holder import holder_name
+from printsafe.records.holder import holder_name, name_parts
 from printsafe.report import wording
 from printsafe.report.evidence import Picture
 from printsafe.web import limits
@@ -126,7 +127,8 @@ def _item(document: _Document, language: Language, *, is_repeated: bool) -> dict
         if page.result.page_check == "not-assessed"
     ]
     signer = [(headlines.SIGNED_BY, result.issuer)] if result.issuer else []
-    details = [*signer, *wording.details(result, first.headings).items()]
+    said_once = {name: value for name, value in result.fields.items() if name not in name_parts(result.fields)}
+    details = [*signer, *wording.details(replace(result, fields=said_once), first.headings).items()]
     return {
         "result": result,
         "headline": _headline(document, language),

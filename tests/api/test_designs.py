@@ -1,4 +1,5 @@
 import io
+import shutil
 from datetime import date
 
 import numpy as np
@@ -9,7 +10,7 @@ from PIL import Image, ImageOps
 import printsafe
 from printsafe.errors import InputError
 from tests.designs import HEIGHT, design, in_colour
-from tests.documents import PHOTO, page_text
+from tests.documents import FROZEN, PHOTO, page_text
 from tests.office import QUICK, Office, fates
 
 LINES = ("{Nombre} {Apellidos}", "centre", 210, 340, {"size": 22}), ("Madrid, {Fecha}", "centre", 210, 300)
@@ -44,6 +45,14 @@ def test_a_signed_diploma_is_issued_reprinted_and_replaced_with_its_design_gone(
     assert again.read_bytes() == pdf.read_bytes()
     [new] = printsafe.replace(office.register, row.id, office.out, sign=key).files
     assert page_text(new) == page_text(again) and (in_colour(new)[:, :150] == in_colour(again)[:, :150]).all()
+
+
+def test_a_frozen_register_reprints_its_design_photo_and_words(tmp_path):
+    register = shutil.copy(FROZEN / "design-batch-v3.db", tmp_path)
+    [entry] = printsafe.list_register(register)
+    [pdf] = printsafe.reprint(register, entry.id, tmp_path).files
+    assert all(words in page_text(pdf) for words in ("Ana Ruiz Soto", "14 de marzo de 2026", "Verifique este"))
+    assert in_colour(pdf)[HEIGHT - 170 : HEIGHT - 80, 40:100].std() > 30
 
 
 def test_an_edited_design_is_drawn_again_with_the_same_seal(office, diploma):

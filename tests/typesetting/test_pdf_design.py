@@ -14,7 +14,7 @@ from printsafe.typesetting.house_style import HouseStyle
 from printsafe.typesetting.pdf_design.reading import open_design
 from printsafe.typesetting.sheet import open_sheet
 from tests.designs import HEIGHT, WIDTH, design, in_colour, ink_box
-from tests.documents import find, page_text, random_imprint, render
+from tests.documents import find, mutations, page_text, random_imprint, render
 
 DPI = 300
 LONG = "Maximiliana Wolfeschlegelsteinhausen de la Cruz"
@@ -142,3 +142,29 @@ def test_a_templates_background_keeps_its_colour(path, suffix):
     page = in_colour(open_sheet(template, "a4", DPI).render([seal()]))
     assert page[60, 60].tolist() == [255, 238, 204]
     assert page.shape[1] == pytest.approx(WIDTH if suffix == ".pdf" else 842, abs=1)
+
+
+def test_a_turned_page_and_a_second_one_are_filled_in(path):
+    back = design(path.with_name("back.pdf"), ("Marks of {Name}", "left", 40, 300), seal=None)
+    design(path, ("{Name}", "centre", 210, 300))
+    with pikepdf.open(path, allow_overwriting_input=True) as pdf, pikepdf.open(back) as other:
+        pdf.pages[0].Rotate = 90
+        pdf.pages.extend(other.pages)
+        pdf.save()
+    pdf = filled(path, name="Ann Lee")
+    assert (page_text(pdf), page_text(pdf, 2)) == ("Ann Lee", "Marks of Ann Lee")
+    assert sum(ink_box(pdf, "Ann Lee")[::2]) / 2 == pytest.approx(210, abs=1.5)
+    assert find(render(pdf, DPI), seal().dots())
+
+
+def test_damaged_drawing_instructions_are_filled_in_or_refused(path):
+    with pikepdf.open(io.BytesIO(design(path, ("To {Name}", "centre", 210, 300), before=border).read_bytes())) as pdf:
+        outcomes = set()
+        for drawing in mutations(pdf.pages[0].Contents.read_bytes(), 25):
+            pdf.pages[0].Contents = pdf.make_stream(drawing)
+            pdf.save(path)
+            try:
+                outcomes.add(filled(path, name="Ann")[:4])
+            except InputError as error:
+                outcomes.add(str(error).count("\n"))
+    assert outcomes == {b"%PDF", 0}

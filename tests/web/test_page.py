@@ -1,7 +1,6 @@
 """The real page in Chromium, at a phone's size."""
 
 import io
-import re
 import subprocess
 
 import pytest
@@ -141,6 +140,6 @@ def test_the_page_follows_the_browsers_language_and_direction(phone, photos, url
     arabic = load_language("ar").gettext
     heading, text = send(page, photos.genuine, arabic("Take a photo"))
     assert heading == arabic("Genuine") != "Genuine" and "Amara Okafor" in text
-    assert not re.search("[a-z] [a-z]+ [a-z]", text)
+    assert not [english for english in load_language("ar").messages if len(english) > 12 and english in text]
     heading, text = send(page, b"junk", arabic("Take a photo"))
     assert arabic("The file could not be read.") in text and "Not an image or a PDF" in text

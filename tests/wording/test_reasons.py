@@ -8,6 +8,7 @@ from typing import get_args
 
 import pytest
 
+from printsafe.languages.language import Language
 from printsafe.wording import codes
 from printsafe.wording.reason import Reason, translated
 
@@ -59,5 +60,6 @@ def test_a_reason_inside_another_is_translated_with_it():
         "the print differs from what was issued": "el texto no es el emitido",
     }
     reason = Reason("page-changed", page=Reason("page-differs"))
-    assert translated(reason, spanish.get) == "el sello es auténtico, pero el texto no es el emitido"
-    assert reason.for_phone(spanish.get) == ("El sello es auténtico, pero el texto no es el emitido.", "")
+    gettext = Language("es", spanish).gettext
+    assert translated(reason, gettext) == "el sello es auténtico, pero el texto no es el emitido"
+    assert reason.for_phone(gettext) == ("El sello es auténtico, pero el texto no es el emitido.", "")
