@@ -13,8 +13,7 @@ from printsafe.records.document_record import DocumentRecord
 from printsafe.records.issued import Issued
 from printsafe.verifying.finding import Document, Slot
 from printsafe.verifying.issued_files import pdf_digest
-from printsafe.verifying.page import check as scans
-from printsafe.verifying.page.check import PageCheck, check_page
+from printsafe.verifying.page.check import PageCheck, check_page, find_page
 from printsafe.wording.reason import Reason
 
 if TYPE_CHECKING:
@@ -96,7 +95,7 @@ class PageComparer:
         best: tuple[PageCheck, Slot, DocumentRecord] | None = None
         for start in range(0, len(known), _DRAWN_AT_ONCE):
             drawn = {one.page_record(slot.page): (slot, one) for slot, one in known[start : start + _DRAWN_AT_ONCE]}
-            check = getattr(scans, "find_page", lambda *_: None)(page.pixels, list(drawn))
+            check = find_page(page.pixels, list(drawn))
             if check and check.record and (best is None or _rank(check) < _rank(best[0])):
                 best = check, *drawn[check.record]
                 if is_clean(check):

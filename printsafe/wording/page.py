@@ -14,7 +14,6 @@ Code = Literal[
     "another-page",
     "page-not-lined-up",
     "page-too-coarse",
-    "page-blurred",
     "page-cut-off",
     "text-blurred",
     "text-hidden",
@@ -35,7 +34,6 @@ WORDS: dict[Code, Words] = {
     "another-page": Words(N_("the print round the seal is not the page that it was issued on")),
     "page-not-lined-up": Words(N_("the seal could not be read, so the page could not be lined up")),
     "page-too-coarse": Words(N_("the picture is too coarse to compare the text"), N_("scan at 200 dpi or more")),
-    "page-blurred": Words(N_("the picture is too blurred to compare the text"), N_("scan it, or take a sharper photo")),
     "page-cut-off": Words(N_("only part of the page is in the picture"), N_("scan or photograph all of it")),
     "text-blurred": Words(N_("part of the text is blurred or faint"), N_("scan the page, or take a sharper photo")),
     "text-hidden": Words(

@@ -20,8 +20,8 @@ from reportlab.pdfgen.canvas import Canvas
 
 from printsafe.channel.ink import SOLID, lay_ink, screen
 from printsafe.channel.profile import Printer
-from printsafe.issuing.page_recording import record_page
 from printsafe.issuing.seal.sealing import imprint
+from printsafe.records.page_drawing import record_page
 from printsafe.records.page_record import PageRecord
 from printsafe.typesetting.card import HouseStyle
 from printsafe.typesetting.design import Design, Imprint, Place

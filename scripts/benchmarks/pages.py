@@ -4,7 +4,7 @@ import argparse
 import pickle
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -45,7 +45,7 @@ def study_trips(study: str, first: int, read_every: int, cache: Path | None) -> 
         yield from made
 
 
-def touches(places: tuple[Rectangle, ...], edit: Rectangle) -> bool:
+def touches(places: Sequence[Rectangle], edit: Rectangle) -> bool:
     """Whether one of the places overlaps the edit, and is no more than a word."""
     return any(
         max(place.x - edit.x - edit.width, edit.x - place.x - place.width) < 0
@@ -53,11 +53,6 @@ def touches(places: tuple[Rectangle, ...], edit: Rectangle) -> bool:
         and max(place.width, place.height) < 25
         for place in places
     )
-
-
-def _colour(trip: Trip) -> np.ndarray | None:
-    image = np.asarray(cv2.imdecode(trip.file, cv2.IMREAD_UNCHANGED))
-    return image[..., ::-1] if image.ndim == 3 else None
 
 
 def main() -> None:
@@ -79,7 +74,7 @@ def main() -> None:
             if timed := number % _TIMED_EVERY == 0 and trip.kind in (*DENSE, "certificate"):
                 read_seals(pixels)
             read = time.process_time()
-            check = trip.seal and check_page(pixels, trip.seal, [trip.record], partial(_colour, trip))
+            check = trip.seal and check_page(pixels, trip.seal, [trip.record])
             if timed:
                 seconds[trip.capture].append((read - started, time.process_time() - read))
             result, missed = check.result if check else "seal unread", False

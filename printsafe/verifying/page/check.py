@@ -1,35 +1,36 @@
-"""Whether the page round a seal is the page that was issued. docs/page-check.md says what can be told, and how well."""
+"""Whether a page is the one that was issued. docs/page-check.md says what can be told, and how well."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from printsafe.files.images import Colour, no_colour
 from printsafe.frame.layout import Box
 from printsafe.reader.seals import Seal
 from printsafe.records.page_record import PageRecord, Rectangle
-from printsafe.verifying.page.alignment import Alignment, align, magnification
-from printsafe.verifying.page.changes import Sorting
-from printsafe.verifying.page.coverage import kept_share, soft_blocks, survey
-from printsafe.verifying.page.differences import Differences, bounds
-from printsafe.verifying.page.likeness import compare
-from printsafe.verifying.page.overlay import BLOCK, around, lay_over
+from printsafe.verifying.page.alignment import Alignment, align
+from printsafe.verifying.page.examination import examine
+from printsafe.verifying.page.findings import MarkKind, find_places, shows_other_print
+from printsafe.verifying.page.model import PATCH
+from printsafe.verifying.page.screening import screen
+from printsafe.verifying.page.starts import Corners, Start, from_frame, from_seal
+from printsafe.verifying.page.straightening import straighten
+from printsafe.verifying.page.surroundings import Surroundings
+from printsafe.wording.codes import PageResult
+from printsafe.wording.reason import Reason
 
-_LEAST_MAGNIFICATION = 0.7  # 140 dpi; less would pass changed figures in ten-point type as the same
-_MOST_BLUR = 1.6  # σ in the record's pixels, with the same trade
-_MOST_OUTSIDE = 0.15  # of a page whose text is all in the picture; print could have been added there
-_MOST_HIDDEN = 25  # blocks of text, a square centimetre, that a hole or a blot may take from a page that is `marked`
-_MOST_MARKS_ON_TEXT = 60  # nobody would look through more
-_ANOTHER_PAGE = 0.25  # with less than this share of its print found, a page is another one
-_UNDER_A_STAMP = 0.6  # of the issued ink; with this much in its place, a page is only written over
-_CONTEXT_MM = (14, 4)  # beside and above a place, in its crops
+_LEAST_MAGNIFICATION = 0.62  # 125 dpi; less would pass changed figures in ten-point type as the same
+_WELL_FOUND = 0.7  # an alignment's score; under it, other starts are tried
+_SURELY_THIS = 0.85  # the same; under it, a page with the same layout may fit better
 _NEARLY_AS_GOOD = 0.05
+_LEAST_FOUND = 0.25  # of a page's anchors; with fewer surely found, it is not this page
+_MOST_OUTSIDE = 0.15  # of a page whose text is all in the picture; print could have been added there
+_MOST_UNCOMPARED_MM2 = 150  # what a hole or a blot may take from a page that is still only `marked`
+_MOST_UNSURE = 25  # places; nobody would look through more
+_MOST_STAND_INS = 8  # changes that make other fonts likelier than a forger, if the PDF left its fonts to the printer
+_CONTEXT_MM = (14, 4)  # beside and above a place, in its crops
 _BEST_FIRST = ("same", "marked", "not-assessed", "changed")
-
-
-MarkKind = Literal["ink", "wear", "ink-on-print", "print-added", "unsure", "not-compared"]
 
 
 class Mark(NamedTuple):
@@ -39,13 +40,13 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PageCheck:
-    """`result` is `same`, `marked`, `changed` or `not-assessed`, and `reason` says why in a clerk's words.
+    """`reason` explains the result in a clerk's words.
 
-    `record` is the one that fitted best, and `found` is the scan in grey, straightened onto its picture. Both are None
-    if the page could not be compared at all.
+    `record` is the one that fitted best, `found` is the scan in grey, straightened onto its picture, and `outline` is
+    the page's edge in the scan's pixels. They are None if the page could not be compared at all.
     """
 
-    result: str
+    result: PageResult
     reason: str
     changes: tuple[Rectangle, ...] = ()
     marks: tuple[Mark, ...] = ()
@@ -65,95 +66,114 @@ class PageCheck:
         unit = self.record.dpi / 25.4
         spare = np.array(_CONTEXT_MM) * np.clip(place.height / 4, 1, 2)
         wide = Box(*(round(length * unit) for length in (*(place[:2] - spare), *(place[2:] + 2 * spare))))
-        return Rectangle(*(length / unit for length in around(wide, 0, self.record.picture.shape)))
+        return Rectangle(*(length / unit for length in _on_page(wide, self.record)))
 
 
-def check_page(pixels: np.ndarray, seal: Seal, records: Sequence[PageRecord], colour: Colour = no_colour) -> PageCheck:
+def check_page(pixels: np.ndarray, seal: Seal, records: Sequence[PageRecord]) -> PageCheck:
     """Compare the grey scan round a seal with the pages that it was issued on. The one that fits best counts."""
     if not records:
-        return PageCheck("not-assessed", "no record was kept of how this page looked")
+        return PageCheck("not-assessed", Reason("page-not-recorded"))
     if seal.reading is None:
-        return PageCheck("not-assessed", "the seal could not be read, so the page could not be lined up")
+        return PageCheck("not-assessed", Reason("page-not-lined-up"))
     grid = seal.reading.grid
-    if magnification(grid, records[0]) < _LEAST_MAGNIFICATION:
-        return PageCheck("not-assessed", "the picture is too coarse to compare the text; scan at 200 dpi or more")
-    alignments = sorted((align(pixels, grid, record) for record in records), key=lambda one: -one.score)
+    if from_seal(grid, records[0]).magnification < _LEAST_MAGNIFICATION:
+        return PageCheck("not-assessed", Reason("page-too-coarse"))
+    return _best(pixels, [_round_seal(pixels, grid, record) for record in records])
+
+
+def find_page(pixels: np.ndarray, records: Sequence[PageRecord]) -> PageCheck | None:
+    """Compare a scan that has no seal, any way up, with the one of these pages that it shows. None if it shows none."""
+    corners = Corners(pixels)
+    starts = [(start, record) for record in records if (start := corners.start(record))]
+    most = max((len(start.on_page) for start, _ in starts), default=0)
+    found = _found(pixels, [(start, record) for start, record in starts if len(start.on_page) > most / 2])
+    if not any(one.score > _SURELY_THIS for one in found):
+        found += _found(pixels, from_frame(pixels, records))
+    return _best(pixels, found) if found else None
+
+
+def _found(pixels: np.ndarray, starts: Iterable[tuple[Start, PageRecord]]) -> list[Alignment]:
+    alignments = (align(pixels, start, record) for start, record in starts)
+    return [one for one in alignments if one.sure.any() and one.sure.mean() >= _LEAST_FOUND]
+
+
+def _round_seal(pixels: np.ndarray, grid: np.ndarray, record: PageRecord) -> Alignment:
+    best = align(pixels, start := from_seal(grid, record), record)
+    if best.score < _WELL_FOUND and len(best.anchors):
+        # A seal may have been pasted on askew, a film is issued mirrored, and a fold may lie between seal and text.
+        for other in (start._replace(error_mm=3), from_seal(grid[:, ::-1], record), None):
+            other = other or Corners(pixels).start(record)
+            if other and (tried := align(pixels, other, record)).score > best.score + 0.1:
+                best = tried
+            if best.score >= _WELL_FOUND:
+                break
+    return best
+
+
+def _best(pixels: np.ndarray, alignments: list[Alignment]) -> PageCheck:
+    alignments = sorted(alignments, key=lambda one: -one.score)
     checks: list[PageCheck] = []
     for alignment in alignments:
         if checks and (checks[-1].result == "same" or alignment.score < alignments[0].score - _NEARLY_AS_GOOD):
             break
-        checks.append(_compare(pixels, seal, grid, alignment, colour))
+        checks.append(_compare(pixels, alignment))
     return min(checks, key=lambda check: (_BEST_FIRST.index(check.result), len(check.changes), len(check.marks)))
 
 
-def _compare(pixels: np.ndarray, seal: Seal, grid: np.ndarray, alignment: Alignment, colour: Colour) -> PageCheck:
-    record = alignment.record
-    overlay = lay_over(pixels, alignment, magnification(grid, record))
-    coverage = survey(overlay, record, pixels.shape)
-    likeness = compare(overlay, alignment.found, coverage.judged)
-    differences = Differences(overlay, likeness, coverage)
+def _compare(pixels: np.ndarray, alignment: Alignment) -> PageCheck:
+    record, overlay = alignment.record, straighten(pixels, alignment, PATCH)
     height, width = record.picture.shape
-    blank = PageCheck("not-assessed", "", record=record, found=overlay.grey[:height, :width])
-    blank = replace(blank, outline=overlay.nodes[[0, 0, -1, -1], [0, -1, -1, 0]])
-
-    def in_mm(boxes: Sequence[Box]) -> tuple[Rectangle, ...]:
-        on_page = (around(box, 1, record.picture.shape) for box in boxes)
-        return tuple(Rectangle(*(round(length * 25.4 / record.dpi, 1) for length in box)) for box in on_page)
-
-    if _is_another_page(alignment, differences):
-        reason = "the print round the seal is not the page that it was issued on"
-        return replace(blank, result="changed", reason=reason, changes=in_mm([bounds(differences.points)]))
-    if likeness.blur > _MOST_BLUR:
-        return replace(blank, reason="the picture is too blurred to compare the text; scan it, or take a sharper photo")
-
-    soft = soft_blocks(overlay, likeness, coverage)
-    sorting = Sorting(differences, alignment, soft, colour, two_level=seal.is_two_tone)
-    check = replace(
-        blank, changes=in_mm(sorting.changes), marks=tuple(Mark(one, "ink") for one in in_mm(sorting.marks))
+    rim = overlay.nodes[0], overlay.nodes[:, -1], overlay.nodes[-1, ::-1], overlay.nodes[::-1, 0]
+    outline = np.vstack([side[:-1:4] for side in rim])
+    check = PageCheck(
+        "not-assessed", Reason("page-too-coarse"), (), (), record, overlay.shown[:height, :width], outline
     )
-    if check.changes:
-        return replace(check, result="changed", reason=f"the print differs from what was issued {_in(check.changes)}")
-    if doubt := _doubt(differences, sorting, soft):
+    if alignment.magnification < _LEAST_MAGNIFICATION:
+        return check
+    screening = screen(overlay)
+    surroundings = Surroundings(overlay, screening, record, pixels.shape)
+    chances = examine(overlay, screening.differs, surroundings.squares)
+    if alignment.sure.sum() <= _LEAST_FOUND * len(alignment.anchors) and shows_other_print(chances, surroundings):
+        if not record.fonts_embedded and alignment.score > _LEAST_FOUND:
+            return replace(check, reason=Reason("other-fonts"))
+        whole = _in_mm(Box(0, 0, width, height), record)
+        return replace(check, result="changed", reason=Reason("another-page"), changes=(whole,))
+    places = find_places(chances, surroundings)
+    if not record.fonts_embedded and sum(place.kind is None for place in places) > _MOST_STAND_INS:
+        marks = tuple(Mark(_in_mm(box, record), kind or "unsure") for box, kind in places)
+        return replace(check, reason=Reason("other-fonts"), marks=marks)
+    changes = tuple(_in_mm(box, record) for box, kind in places if kind is None)
+    check = replace(
+        check, changes=changes, marks=tuple(Mark(_in_mm(box, record), kind) for box, kind in places if kind)
+    )
+    if changes:
+        return replace(check, result="changed", reason=Reason("print-changed", count=len(changes)))
+    if doubt := _doubt(check.marks, surroundings, alignment):
         return replace(check, reason=doubt)
     if check.marks:
-        reason = f"no print was found changed, but there is handwriting, a stamp or wear {_in(check.marks)}"
-        return replace(check, result="marked", reason=reason)
-    return replace(check, result="same", reason="the page is as it was issued")
+        return replace(check, result="marked", reason=Reason("page-marked", count=len(check.marks)))
+    return replace(check, result="same", reason=Reason("page-same"))
 
 
-def _in(places: Sequence[object]) -> str:
-    return "in one place" if len(places) == 1 else f"in {len(places)} places"
-
-
-def _is_another_page(alignment: Alignment, differences: Differences) -> bool:
-    """Whether the issued print is missing from paper that is in plain view, and other print is there instead."""
-    coverage, (x, y) = differences.coverage, (alignment.tiles // BLOCK).astype(int).T
-    lit = (differences.overlay.light > 0.6 * coverage.paper) & ~coverage.outside
-    in_view = lit[y, x]
-    if in_view.sum() < max(3, 0.3 * len(in_view)) or alignment.sure[in_view].mean() >= _ANOTHER_PAGE:
-        return False
-    if alignment.sure.sum() >= 8:  # that is no chance: the page is the right one, and part of it is hidden
-        return False
-    text = coverage.text & lit
-    if text.any() and np.median(kept_share(differences.overlay, differences.likeness)[text]) > _UNDER_A_STAMP:
-        return False
-    inked = differences.drawn(differences.added & (differences.mass > 0.25), BLOCK) > 0
-    return bool((inked & lit).sum() > max(30, 0.1 * coverage.text.sum()))
-
-
-def _doubt(differences: Differences, sorting: Sorting, soft: np.ndarray) -> str | None:
+def _doubt(marks: Sequence[Mark], surroundings: Surroundings, alignment: Alignment) -> Reason | None:
     """Why a page with no sure change cannot be called the same."""
-    coverage = differences.coverage
-    text, most = coverage.text, min(_MOST_HIDDEN, 0.2 * np.count_nonzero(coverage.text))
-    if (coverage.outside & text).any() or (coverage.outside | coverage.covered).mean() > _MOST_OUTSIDE:
-        return "only part of the page is in the picture; scan or photograph all of it"
-    if np.count_nonzero(soft) > most:
-        return "part of the text is blurred or faint; scan the page, or take a sharper photo"
-    missing = text & (coverage.covered | (kept_share(differences.overlay, differences.likeness) < 0.3))
-    if np.count_nonzero(missing) > most:
-        return "part of the text is hidden, missing or out of place; lay the whole page flat, and try again"
-    if sorting.other_fonts:
-        return "the page was printed in other fonts than those it was issued in; compare the text by eye"
-    if sorting.marks_on_text > _MOST_MARKS_ON_TEXT:
-        return "the page is too worn or the scan too rough to compare the text; scan it in grey or colour"
+    if surroundings.is_cut_off or surroundings.outside_share > _MOST_OUTSIDE:
+        return Reason("page-cut-off")
+    places = np.reshape([place for place, kind in marks if kind == "not-compared"], (-1, 1, 4))
+    if places[..., 2:].prod(axis=2).sum() > _MOST_UNCOMPARED_MM2:
+        # Anchors are coarse, so they are found in text that is too blurred to compare.
+        offsets = alignment.anchors * 25.4 / alignment.record.dpi - places[..., :2]
+        there = alignment.likeness[((offsets > 0) & (offsets < places[..., 2:])).all(axis=2).any(axis=0)]
+        return Reason("text-blurred" if np.count_nonzero(there) > len(there) / 2 else "text-hidden")
+    if sum(kind == "unsure" for _, kind in marks) > _MOST_UNSURE:
+        return Reason("page-too-rough")
     return None
+
+
+def _on_page(box: Box, record: PageRecord) -> Box:
+    x, y, (height, width) = max(0, box.x), max(0, box.y), record.picture.shape
+    return Box(x, y, min(width, box.x + box.width) - x, min(height, box.y + box.height) - y)
+
+
+def _in_mm(box: Box, record: PageRecord) -> Rectangle:
+    return Rectangle(*(round(length * 25.4 / record.dpi, 1) for length in _on_page(box, record)))

@@ -23,11 +23,9 @@ from printsafe.channel.profile import load_profile, vary
 from printsafe.channel.sensor import scan_sheet
 from printsafe.channel.view import plan_view
 from printsafe.frame.layout import Box
-from printsafe.issuing.page_recording import record_page
 from printsafe.reader.seals import Seal
-from printsafe.verifying.page import alignment
+from printsafe.records.page_drawing import record_page
 from printsafe.verifying.page.check import check_page
-from printsafe.verifying.page.letters import Letters
 
 DPI, WIDTH, HEIGHT, SEAL, CELLS = 300, 105, 120, (68, 84, 30, 30), 118
 LINES = {
@@ -91,7 +89,7 @@ def genuine():
 
 
 def checked(scan, seal, records=(RECORD,)):
-    return check_page(captures.grey(scan), seal, records, lambda: scan if scan.ndim == 3 else None)
+    return check_page(captures.grey(scan), seal, records)
 
 
 def covers(places, x, y):
@@ -278,12 +276,6 @@ def test_white_type_on_a_dark_band_may_be_stamped_filtered_or_crossed_but_not_ch
     assert checked(*banded("Officer")[0], records).result == "changed"
 
 
-def test_a_stamp_that_spoils_every_tile_does_not_make_it_another_page(monkeypatch):
-    monkeypatch.setattr(alignment, "_SAME_WORDS", 1)  # as on a card, all of whose text a stamp can cover
-    scan, seal = genuine()
-    assert checked(pens.stamp(scan, DPI, 3, box=TEXT), seal).result == "marked"
-
-
 @pytest.mark.parametrize(
     "seed, count, wear, result",
     [
@@ -386,12 +378,6 @@ def test_a_font_that_the_printer_chose_is_no_forgery():
     assert not record.fonts_embedded
     assert checked(*printed(pdf("Helvetica-Oblique")), [record]).result != "changed"
     assert checked(*printed(pdf("Helvetica", mark="68")), [record]).result == "changed"
-
-
-def test_a_letter_that_the_printers_font_barely_explains_is_no_forgery(monkeypatch):
-    monkeypatch.setattr(Letters, "differs_elsewhere", lambda self, point: bool(point[1] < 400))
-    check = checked(*printed(pdf("Helvetica", mark="68", paid="Paid in full: 125.80")), [unembedded()])
-    assert (check.result, "other fonts" in check.reason) == ("not-assessed", True)
 
 
 def test_with_nothing_to_compare_a_page_is_not_assessed():
