@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
@@ -10,8 +11,12 @@ from typing import Any
 import pikepdf
 from pikepdf import Dictionary, Name
 
+from printsafe.errors import InputError
 from printsafe.files.pdf.document import open_pdf
 from printsafe.typesetting.own_pdf import opened, refuse_unstampable
+from printsafe.typesetting.pdf_design.content import Streams
+from printsafe.typesetting.pdf_design.encodings import PdfFont
+from printsafe.typesetting.pdf_text import to_unicode
 
 _PAGE_KEYS = {
     "/Type", "/Parent", "/Resources", "/Contents", "/MediaBox", "/CropBox", "/BleedBox", "/TrimBox", "/ArtBox",
@@ -57,6 +62,10 @@ def split_pdf(path: Path, spans: Iterable[range]) -> Iterator[bytes]:
             with pikepdf.new() as part:
                 part.pages.extend(pages[index] for index in span)
                 _keep_settings(source, part)
+                try:
+                    _forget_unused_letters(part)
+                except OverflowError:
+                    raise InputError(f"{path}: its pages have too many shapes; save the artwork as a picture") from None
                 part.save(
                     output := io.BytesIO(),
                     min_version=source.pdf_version,
@@ -106,6 +115,17 @@ def _used(drawings: Iterable[Any], resources: Any, done: set[tuple[int, int]]) -
                 parts = inner.CharProcs.values() if "/CharProcs" in inner else [inner]
                 inner.Resources = _used(parts, inner.get("/Resources", resources), done)
     return Dictionary(kept)
+
+
+def _forget_unused_letters(part: pikepdf.Pdf) -> None:
+    """A font lists its letters in the order of their first use, which in Chinese spells out every holder's name."""
+    used: defaultdict[PdfFont, dict[bytes, str]] = defaultdict(dict)
+    streams = Streams(part)
+    for glyph in (glyph for page in part.pages for glyph in streams.read(page, pikepdf.Matrix()).glyphs):
+        used[glyph.font][glyph.character.code] = glyph.character.text
+    for font, texts in used.items():
+        if "/ToUnicode" in font.object:
+            font.object.ToUnicode = part.make_stream(to_unicode({code: text for code, text in texts.items() if text}))
 
 
 def _keep_settings(source: pikepdf.Pdf, part: pikepdf.Pdf) -> None:

@@ -8,7 +8,7 @@ import hashlib
 import io
 import re
 import struct
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from itertools import accumulate, groupby, product
 from typing import NamedTuple
@@ -29,8 +29,8 @@ _ASCENT, _DESCENT = 0.8, -0.25
 _SYMBOLIC = 4
 _TO_UNICODE = """/CIDInit /ProcSet findresource begin 12 dict begin begincmap
 /CIDSystemInfo << /Registry (Adobe) /Ordering (UCS) /Supplement 0 >> def /CMapName /Adobe-Identity-UCS def
-/CMapType 2 def 1 begincodespacerange <0000> <FFFF> endcodespacerange
-{}
+/CMapType 2 def 1 begincodespacerange <{low}> <{high}> endcodespacerange
+{meanings}
 endcmap CMapName currentdict /CMap defineresource pop end end"""
 
 
@@ -81,14 +81,21 @@ def _pdf_font(pdf: pikepdf.Pdf, font: Font, clusters: list[Cluster]) -> pikepdf.
     )  # fmt: skip
     # Viewers turn right-to-left text round character by character, those within a cluster too.
     texts = [cluster.text[:: -1 if starts_right(cluster.text) else 1] for cluster in clusters]
-    meanings = "\n".join(
-        f"1 beginbfchar <{code:04x}> <{text.encode('utf-16-be').hex()}> endbfchar" for code, text in enumerate(texts, 1)
-    )
+    meanings = to_unicode({code.to_bytes(2): text for code, text in enumerate(texts, 1)})
     whole = Dictionary(
         Type=Name.Font, Subtype=Name.Type0, BaseFont=name, Encoding=Name("/Identity-H"),
-        DescendantFonts=[pdf.make_indirect(glyphs)], ToUnicode=pdf.make_stream(_TO_UNICODE.format(meanings).encode()),
+        DescendantFonts=[pdf.make_indirect(glyphs)], ToUnicode=pdf.make_stream(meanings),
     )  # fmt: skip
     return pdf.make_indirect(whole)
+
+
+def to_unicode(texts: Mapping[bytes, str]) -> bytes:
+    """The map that tells a viewer what a font's codes mean."""
+    size = max(map(len, texts), default=2)
+    lines = (
+        f"1 beginbfchar <{code.hex()}> <{text.encode('utf-16-be').hex()}> endbfchar" for code, text in texts.items()
+    )
+    return _TO_UNICODE.format(low="00" * size, high="FF" * size, meanings="\n".join(lines)).encode()
 
 
 class _Outline(NamedTuple):

@@ -1,11 +1,17 @@
+import io
+
 import numpy as np
 import pikepdf
 import pytest
 from PIL import Image
 from reportlab.lib.utils import ImageReader
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
 from printsafe.errors import InputError
+from printsafe.typesetting.fonts import BUNDLED
+from printsafe.typesetting.pdf_parts import split_pdf
 from tests.documents import page_text
 from tests.office import Office, fates
 
@@ -69,6 +75,19 @@ def test_a_mix_up_issues_nothing(office, merged, each, words):
     with pytest.raises(InputError, match=words):
         office.run("Name", *NAMES, stamp=merge(office, merged), pages_each=each)
     assert not office.register.exists() and not office.out.exists()
+
+
+def test_a_shared_font_does_not_spell_the_other_holders_names(tmp_path):
+    pdfmetrics.registerFont(TTFont("sans", BUNDLED["sans"]))
+    canvas = Canvas(str(tmp_path / "merged.pdf"), initialFontName="sans")
+    for name in "Яна", "Жук":
+        canvas.drawString(9, 99, name)
+        canvas.showPage()
+    canvas.save()
+    [part] = split_pdf(tmp_path / "merged.pdf", [range(1, 2)])
+    with pikepdf.open(io.BytesIO(part)) as pdf:
+        maps = b"".join(font.ToUnicode.read_bytes() for font in pdf.pages[0].Resources.Font.values())
+    assert page_text(part) == "Жук" and b"<0416>" in maps and b"<042f>" not in maps.lower()
 
 
 def test_pages_that_name_nobody_get_a_warning(office):

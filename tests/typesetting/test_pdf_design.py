@@ -6,6 +6,8 @@ import pikepdf
 import pytest
 from PIL import Image
 from reportlab.lib.utils import ImageReader
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
 
 from printsafe.errors import InputError
 from printsafe.typesetting import fonts
@@ -90,6 +92,22 @@ def test_a_missing_font_gives_way_to_the_nearest_and_is_named(path):
     design(path, ("{Name} graduates", "centre", 210, 300, {"font": "Helvetica-Bold"}))
     [note] = open_design(path, DPI, HouseStyle()).notes
     assert "Helvetica-Bold is not installed" in note and "Bold, which is the nearest" in note and "--font" in note
+
+
+@pytest.mark.parametrize("way", ["given", "installed", "embedded whole"])
+def test_a_value_takes_the_designs_own_font(path, tmp_path_factory, way):
+    own = (path.parent if way == "installed" else tmp_path_factory.mktemp("fonts")) / "own.ttf"
+    own.write_bytes(BUNDLED["inter"].read_bytes().replace("Inter".encode("utf-16-be"), "Outer".encode("utf-16-be")))
+    pdfmetrics.registerFont(TTFont("own", own))
+    design(path, ("{Name}", "centre", 210, 300, {"font": "own"}))
+    if way == "embedded whole":
+        with pikepdf.open(path, allow_overwriting_input=True) as pdf:
+            [font] = (font for font in pdf.pages[0].Resources.Font.values() if "Outer" in str(font.BaseFont))
+            font.BaseFont = pikepdf.Name("/Outer-Regular")
+            font.FontDescriptor.FontFile2.write(own.read_bytes())
+            pdf.save()
+    opened = open_design(path, DPI, HouseStyle(fonts=(own,) * (way == "given")))
+    assert not opened.notes and b"+Outer-Regular" in opened.render([seal(name="Zoë")])
 
 
 def test_a_soft_shadow_goes_with_its_placeholder(path):
