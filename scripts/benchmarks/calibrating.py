@@ -16,6 +16,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
@@ -47,6 +48,7 @@ DOT_UM = 25_400 / DPI
 CHART = Chart(DPI, "a4")
 FRESH_SEEDS = (101, 102, 103)  # trips that the fit never saw
 BLEMISHES = ("banding", "specks_per_cm2", "voids_per_cm2")
+WINDOWS = (4, 1.5)  # of quickMTF, in widths of the edge. The second is its default, which makes an edge look sharper.
 
 Simulator = Callable[[np.ndarray, float, Profile, int], np.ndarray]
 
@@ -120,7 +122,7 @@ class Recovery:
     ratios: dict[int, float]
     rate_there: float
     covered: dict[str, bool]
-    mtf: dict[str, float]
+    mtf: dict[tuple[str, float], float]
 
 
 def true_rate(pattern: Pattern, device: Profile, simulator: Simulator) -> float:
@@ -144,10 +146,12 @@ def true_figures(device: Profile, simulator: Simulator) -> dict[str, float]:
     return figures
 
 
-def independent_mtf(pixels: np.ndarray, fit: Fit) -> dict[str, float]:
+def independent_mtf(pixels: np.ndarray, fit: Fit, window: float) -> dict[str, float]:
     """MTF50 and MTF10 by quickMTF, from short pieces of each edge, which wobble bends little."""
     from quickMTF.SFR_MTF import sfr_mtfcal
 
+    program = sfr_mtfcal()
+    program.filter_window = partial(program.filter_window, win_width_factor=window)
     corners, found, cycles = CHART.square, {}, np.linspace(0, 0.8, 400)
     for axis, sides in (("x", (1, 3)), ("y", (0, 2))):
         curves = []
@@ -155,7 +159,7 @@ def independent_mtf(pixels: np.ndarray, fit: Fit) -> dict[str, float]:
             step = corners[(side + 1) % 4] - corners[side]
             outline = corners[side] + along * step + np.array([-1.5 - 1.8j, 1.5 + 1.8j]) * (1 if axis == "x" else 1j)
             piece = crop_around(pixels, fit.survey.to_scan(outline))[0].astype(float)
-            curve, _ = sfr_mtfcal().calc_sfr(piece if axis == "x" else piece.T, oversampling=4)
+            curve, _ = program.calc_sfr(piece if axis == "x" else piece.T, oversampling=4)
             if curve is not False:
                 curves.append(np.interp(cycles, *curve.T))
         for percent in (50, 10):
@@ -170,7 +174,7 @@ def recover(task: tuple[Simulator, int]) -> Recovery:
     scan = simulator(np.pad(CHART.draw(), 200, constant_values=255), DPI, device, seed)
     fit = fit_chart(scan, given_dpi=device.scanner.dpi)
     fitted, figures, truth = fit.profile, figures_of(fit.profile), true_figures(device, simulator)
-    others = independent_mtf(scan, fit) if find_spec("quickMTF") else {}
+    others = {window: independent_mtf(scan, fit, window) for window in WINDOWS if find_spec("quickMTF")}
     rates, ratios = {}, {}
     for dots in range(fitted.recommended_cell_dots, 1, -1):
         pattern = CHART.pattern(dots)
@@ -188,7 +192,11 @@ def recover(task: tuple[Simulator, int]) -> Recovery:
         covered={
             name: abs(one.value - truth[name]) <= one.uncertainty for name, one in figures.items() if name in truth
         },
-        mtf={name: figures[name].value / value - 1 for name, value in others.items()},
+        mtf={
+            (name, window): figures[name].value / value - 1
+            for window in others
+            for name, value in others[window].items()
+        },
     )
 
 
@@ -200,15 +208,14 @@ def summary(fits: list[Recovery]) -> dict[str, str]:
         counts = Counter(flags)
         return f"{counts[True]} of {counts.total()}"
 
-    def mtf(start: str) -> str:
-        return worst((error for fit in fits for name, error in fit.mtf.items() if name.startswith(start)), 1)
+    def mtf(percent: int, window: float) -> str:
+        return worst((fit.mtf.get((f"mtf{percent}_{axis}", window), math.nan) for fit in fits for axis in "xy"), 1)
 
     return {
         "Scale": worst((fit.scale for fit in fits), 3),
         "Total blur": worst((fit.blur for fit in fits), 1),
         "Ink spread": worst((fit.spread for fit in fits), 1),
-        "MTF50, against quickMTF": mtf("mtf50"),
-        "MTF10, against quickMTF": mtf("mtf10"),
+        **{f"MTF{n}, against quickMTF with a window of {one}": mtf(n, one) for one in WINDOWS for n in (50, 10)},
         "Figures whose uncertainty holds the truth": share(one for fit in fits for one in fit.covered.values()),
         "Of those, banding, specks and voids": share(
             one for fit in fits for name, one in fit.covered.items() if name in BLEMISHES

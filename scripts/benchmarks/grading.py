@@ -4,6 +4,7 @@ import argparse
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from compact import compact_seal
 from trials import MARGIN_DOTS, PRINTER_DPI, issue_seal, print_table, run_all, sheet, varied_cover
 from wear import RANGES
 
+import printsafe
 from printsafe.channel.captures import grey
 from printsafe.channel.profile import Profile, load_profile, vary
 from printsafe.channel.trip import trip
@@ -28,6 +30,7 @@ from printsafe.grading.seal_grade import letter
 from printsafe.reader.reference import read_frameless
 from printsafe.reader.seals import Seal, read_seals
 from printsafe.records.issued import Issued
+from printsafe.report.grades import trend_plots
 from printsafe.verifying.seal.verdict import judge
 
 DEVICES = ("laser", "feeder", "inkjet", "phone")
@@ -181,6 +184,16 @@ def report_letters(count: int, seed: int) -> None:
     print_table(["Grade when new", "Seals", "Worn scans that match", "Share"], rows)
 
 
+def draw_print_run(picture: Path) -> None:
+    """The manual's picture: a day's scans, while the toner runs out."""
+    feeder, dots, results = load_profile("feeder"), sheet(a_seal("certificate", 1)), []
+    for number, used in enumerate((0, 0, 0, 0, 0.08, 0.2, 0.4, 0.65, 1)):
+        printer = {"ink_reflectance": 0.04 + 0.36 * used, "spread_um": 38 - 30 * used, "banding": 0.03 + 0.1 * used}
+        [result] = printsafe.grade(trip(dots, PRINTER_DPI, vary(feeder, printer=printer), number), least="B")
+        results.append(replace(result, scanned_at=f"2031-05-05T{9 + number:02}:00"))
+    picture.write_bytes(trend_plots(results, "B"))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=4, help="scans on each device; 0 leaves them out")
@@ -188,7 +201,11 @@ def main() -> None:
     parser.add_argument("--real-scans", type=Path, help="a folder of scan_N.jpg, truth_N.png and scored.png")
     parser.add_argument("--real-photos", type=Path, help="a folder of NAME.scan.* and NAME.truth.png")
     parser.add_argument("--seed", type=int, default=3000, help="the first; the grades were tuned on lower ones")
+    parser.add_argument("--picture", type=Path, help="only draw the manual's picture, docs/images/grades.png")
     args = parser.parse_args()
+    if args.picture:
+        draw_print_run(args.picture)
+        return
     if found := list(captures(args.real_scans, args.real_photos)):
         columns = ["Real capture", "Cells", "Pixels a cell", "Wrong", "Margin, dB", "Crossing"]
         print_table(columns, run_all(one_capture, found))

@@ -1,4 +1,4 @@
-"""How long people wait for a command, beside the first release. Run it in a clone, on an idle Linux or macOS."""
+"""How long people wait for a command. Run it in a clone, on an idle Linux or macOS."""
 
 import argparse
 import io
@@ -20,7 +20,6 @@ import printsafe
 from printsafe.assets import SAMPLE_PHOTO
 
 ROOT = Path(__file__).parents[2]
-RELEASE = "2741d47"
 DECODE = "import cv2, pathlib, sys\nfor file in sorted(pathlib.Path(sys.argv[1]).iterdir()): cv2.imread(str(file), 0)"
 # A child starts with its parent's peak memory, so a small process stands between.
 METER = """import os, sys, time
@@ -34,11 +33,12 @@ for _ in range(4):
 print(time.perf_counter() - start)"""
 SCANS = {
     "pile": ("24 JPEGs at 300 dpi", "scan.jpg", "feeder", 300, 24),
-    "page": ("One PNG at 600 dpi", "scan.png", "laser", 600, 1),
-    "fine": ("One PNG at 1200 dpi", "scan.png", "laser", 1200, 1),
+    "page": ("one PNG at 600 dpi", "scan.png", "laser", 600, 1),
 }
-CHART_PROFILES = ("laser", "inkjet", "feeder")
-WAITS = (*SCANS, "squares", "calibrate", "create")
+NAMES = ("Amara Okafor", "Li Na", "Christopher Montgomery", "Zoë Müller")
+WAITS = ("certificates", *SCANS, "squares", "calibrate", "create")
+
+Rows = list[list[str]]
 
 
 class Cost(NamedTuple):
@@ -82,60 +82,84 @@ def sheet_of_squares(count_down: int, count_across: int) -> np.ndarray:
     )
 
 
-def measure(wait: str, codes: tuple[Path, Path]) -> list[list[str]]:
+def against(title: str, floor: Cost, costs: Sequence[Cost]) -> Rows:
+    times = (f"{one.seconds / floor.seconds:.1f}×: {one.seconds:.1f} s, {one.megabytes:.0f} MB" for one in costs)
+    processor = (f"{one.processor / floor.processor:.1f}×: {one.processor:.1f} s" for one in costs)
+    return [[title, *times], ["The same, in processor time", *processor]]
+
+
+def certificates(codes: Sequence[Path], count: int) -> Rows:
+    """Each version checks documents that it issued, as they record their pages differently."""
+    people = [f"{name},Applied Optics,2031-05-04,{SAMPLE_PHOTO}" for name in NAMES]
+    Path("people.csv").write_text("\n".join(["Name,Course,Date,Photo", *people]), "utf-8")
+    commands = []
+    for number, code in enumerate(codes):
+        register, issued, scans = f"{number}.db", Path(f"issued-{number}"), Path(f"scans-{number}-{count}")
+        run(code, "-m", "printsafe", "issue", "people.csv", "--register", register, "-o", issued)
+        scans.mkdir()
+        for seed, pdf in enumerate(sorted(issued.glob("*.pdf"))):
+            printsafe.simulate(pdf, "scan.jpg", profile="feeder", seed=seed)
+            for copy in range(count // len(NAMES)):
+                shutil.copy("scan.jpg", scans / f"{copy}-{seed}.jpg")
+        commands.append((code, "-m", "printsafe", "verify", scans, "--register", register, "--json"))
+    floor, *costs = race([(ROOT, "-c", DECODE, scans), *commands], 3 if count < 100 else 1)
+    assert all(cost.printed.count(b'"page_check": "same"') == count for cost in costs)
+    return against(f"`verify`, {count} certificates from a feeder", floor, costs)
+
+
+def measure(wait: str, codes: Sequence[Path]) -> Rows:
+    if wait == "certificates":
+        return certificates(codes, 24)
+    if wait == "calibrate":
+        printsafe.calibrate_chart("chart.pdf")
+        printsafe.simulate("chart.pdf", "chart.png")
+        costs = [run(code, "-m", "printsafe", "calibrate", "fit", "chart.png", "-o", "fit.toml") for code in codes]
+        return [["`calibrate fit`, in processor time", *(f"{one.processor:.0f} s" for one in costs)]]
+    if wait == "create":
+        create = ("-m", "printsafe", "create", SAMPLE_PHOTO, "--text", "OK", "-o", "again", "--force")
+        inside = [float(run(code, "-c", WARM_CREATE, SAMPLE_PHOTO).printed) for code in codes]
+        return [
+            ["`create`", *(f"{one.seconds:.2f} s" for one in race([(code, *create) for code in codes], 11))],
+            ["`create`, called again in one process", *(f"{seconds:.2f} s" for seconds in inside)],
+        ]
+    printsafe.create(SAMPLE_PHOTO, "job", text="OK", seed=1, force=True)
     verify = ("-m", "printsafe", "verify", "--job", "job")
-    if wait in SCANS:
-        title, name, profile, dpi, count = SCANS[wait]
-        printsafe.simulate("job/share1.pdf", name, profile=profile, dpi=dpi)
-        decode = (ROOT, "-c", DECODE, copies(name, wait, count))
-        floor, *costs = race([decode, *((code, *verify, wait) for code in codes)], 3 if count > 1 else 7)
-        ratios = (f"{one.seconds / floor.seconds:.1f}× ({one.seconds:.1f} s, {one.megabytes:.0f} MB)" for one in costs)
-        return [[title, *ratios]]
     if wait == "squares":
         cv2.imwrite("squares.png", sheet_of_squares(64, 45))
         cv2.imwrite("blank.png", sheet_of_squares(0, 0))
         pairs = [[run(code, *verify, name).seconds for name in ("squares.png", "blank.png")] for code in codes]
-        return [
-            ["2,880 squares, against a blank page", *(f"{full / blank:.1f}× ({full:.1f} s)" for full, blank in pairs)]
-        ]
-    if wait == "calibrate":
-        printsafe.calibrate_chart("chart.pdf")
-        return [fit_chart(profile, codes) for profile in CHART_PROFILES]
-    create = ("-m", "printsafe", "create", SAMPLE_PHOTO, "--text", "OK", "-o", "again", "--force")
-    inside = [float(run(code, "-c", WARM_CREATE, SAMPLE_PHOTO).printed) for code in codes]
-    return [
-        ["`create`, the command", *(f"{one.seconds:.2f} s" for one in race([(code, *create) for code in codes], 11))],
-        ["`create`, in a warm process", *(f"{seconds:.2f} s" for seconds in inside)],
-    ]
+        return [["2,880 squares, against a blank page", *(f"{full / blank:.1f}×" for full, blank in pairs)]]
+    title, name, profile, dpi, count = SCANS[wait]
+    printsafe.simulate("job/share1.pdf", name, profile=profile, dpi=dpi)
+    decode = (ROOT, "-c", DECODE, copies(name, wait, count))
+    floor, *costs = race([decode, *((code, *verify, wait) for code in codes)], 3 if count > 1 else 7)
+    return against(f"`verify`, {title}", floor, costs)
 
 
-def fit_chart(profile: str, codes: tuple[Path, Path]) -> list[str]:
-    printsafe.simulate("chart.pdf", "chart.png", profile=profile)
-    costs = [run(code, "-m", "printsafe", "calibrate", "fit", "chart.png", "-o", "fit.toml") for code in codes]
-    return [f"`calibrate fit` for `{profile}`, processor time", *(f"{one.processor:.1f} s" for one in costs)]
+def checked_out(commit: str) -> Path:
+    archive = subprocess.run(["git", "-C", ROOT, "archive", commit], capture_output=True, check=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall("other", filter="data")
+    for data in ("calibration", "templates"):  # as in its wheel, or an editable install would lend it the clone's
+        shutil.copytree(f"other/{data}", f"other/printsafe/_{data}")
+        Path(f"other/printsafe/_{data}/__init__.py").touch()
+    return Path("other").absolute()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=WAITS, action="append")
-    parser.add_argument("--tenfold", action="store_true", help="also verify a pile of 240, to show its memory")
+    parser.add_argument("--beside", metavar="COMMIT", help="also time this commit, in the same run")
+    parser.add_argument("--tenfold", action="store_true", help="also verify 240 certificates, to show time and memory")
     args = parser.parse_args()
-    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True, check=True).stdout
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
+    with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        files.extractall("release", filter="data")
-        for data in ("calibration", "templates"):  # as in its wheel, or an editable install would lend it the clone's
-            shutil.copytree(f"release/{data}", f"release/printsafe/_{data}")
-            Path(f"release/printsafe/_{data}/__init__.py").touch()
-        printsafe.create(SAMPLE_PHOTO, "job", text="OK", seed=1)
-        run(Path("release").absolute(), "-m", "compileall", "-q", "release", ROOT / "printsafe")
-        rows = [row for wait in args.only or WAITS for row in measure(wait, (Path("release").absolute(), ROOT))]
-        if args.tenfold:
-            printsafe.simulate("job/share1.pdf", "scan.jpg", profile="feeder")
-            cost = run(ROOT, "-m", "printsafe", "verify", "--job", "job", copies("scan.jpg", "tenfold", 240))
-            rows.append(["`verify`, 240 × scan.jpg", "", f"{cost.seconds:.0f} s, {cost.megabytes:.0f} MB"])
+        codes = [ROOT, *([checked_out(args.beside)] if args.beside else [])]
+        run(ROOT, "-m", "compileall", "-q", *(code / "printsafe" for code in codes))
+        rows = [row for wait in args.only or WAITS for row in measure(wait, codes)]
+        rows += certificates(codes, 240) if args.tenfold else []
         os.chdir(ROOT)
-    print_table(["Wait", "First release", "Now"], rows)
+    print_table(["Wait", "This clone", args.beside][: 1 + len(codes)], rows)
 
 
 if __name__ == "__main__":
