@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from printsafe.files.images import Page
 from printsafe.files.memory import InputFile
 from printsafe.reader.seals import Seal
@@ -41,10 +43,7 @@ class PageComparer:
         own = [one for one in editions if self._pdf and one.sha256 == self._sha256]
         fits = []
         for edition in own or reversed(editions):
-            placed = self._pdf.place(page.number, page.pixels.shape, seal, issued, edition) if self._pdf else None
-            check = None
-            if self._pdf and placed is not None:
-                check = self._pdf.compare(page.number, page.pixels.shape, placed, edition, edition.page, (seal, issued))
+            check, placed = self._round_seal(page, seal, issued, edition)
             if check is None:
                 check, placed = check_page(page.pixels, seal, [edition.page_record(edition.page)]), None
                 check = self._with_what_is_behind(check, page, edition, edition.page)
@@ -73,6 +72,18 @@ class PageComparer:
     def holds_text(self, page: Page) -> bool:
         """Whether a page that looks blank has words all the same, such as white ones."""
         return bool(self._pdf and self._pdf.holds_text(page.number))
+
+    def _round_seal(
+        self, page: Page, seal: Seal, issued: Issued, edition: DocumentRecord
+    ) -> tuple[PageCheck, np.ndarray] | tuple[None, None]:
+        """The exact comparison of a sealed page, and where the issued one lies on it."""
+        fits, pdf, where = [], self._pdf, (page.number, page.pixels.shape)
+        for placed in pdf.place(*where, seal, issued, edition) if pdf else ():
+            if pdf and (check := pdf.compare(*where, placed, edition, edition.page, (seal, issued))):
+                fits.append((check, placed))
+                if check.result == "same":
+                    break
+        return min(fits, key=lambda fit: _rank(fit[0])) if fits else (None, None)
 
     def _exactly(self, page: Page, known: Sequence[tuple[Slot, DocumentRecord]]) -> tuple[PageCheck, Slot] | None:
         if not self._pdf:

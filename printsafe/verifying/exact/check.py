@@ -43,8 +43,8 @@ class GivenPdf:
 
     def place(
         self, number: int, shape: tuple[int, ...], seal: Seal, issued: Issued, document: DocumentRecord
-    ) -> np.ndarray | None:
-        """The matrix from points on the issued page or card to points on this page, if it was never printed."""
+    ) -> list[np.ndarray]:
+        """Matrices that may take points on the issued page or card to points on this one, if it was never printed."""
         assert seal.corners is not None
         with self._pdf.page(number - 1) as page:
             corners = seal.corners * np.divide(page.get_size(), shape[::-1])

@@ -14,6 +14,7 @@ from printsafe.verifying.exact.differences import Difference, IssuedPrint, diffe
 from printsafe.verifying.exact.redrawing import Redrawn, redrawn
 
 _SEAL_BLUR, _SEAL_SLACK = 1.5, 28  # one wrong cell makes twice as much
+_SEAL_RIM = 2  # pixels by which a seal may grow when its resolution is reduced
 _SEAL_SHIFT = 0.4  # pixels; a renderer stretches an image to its own next whole dot
 _REDUCED_SEAL_BLUR = 3.5  # for a seal whose resolution was halved; a veil or a pen still shows
 _WORD_GAP = (5, 33)
@@ -72,7 +73,8 @@ def _compare_views(
     grey, differences = issued.grey, []
     if expected.seal is not None and expected.seal_at:
         place = expected.seal_at.slices
-        darker[place] = lighter[place] = False
+        with_rim = tuple(slice(max(0, side.start - _SEAL_RIM), side.stop + _SEAL_RIM) for side in place)
+        darker[with_rim] = lighter[with_rim] = False
         grey = grey.copy()
         grey[place] = 255
         blur = _SEAL_BLUR if page.is_sharp else _REDUCED_SEAL_BLUR

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from printsafe.files.pdf.hidden import Hidden, find_hidden
-from printsafe.files.pdf.text import Note, Text, read_text
+from printsafe.files.pdf.text import Note, read_notes, read_text
 from printsafe.files.pdf.views import POINTS_A_MM, viewed_pdf
 from printsafe.frame.dots import dot_box, seal_dots
 from printsafe.frame.header import Header
@@ -105,11 +105,12 @@ def with_seal(expected: Expected, header: Header, issued: Issued, place: Rectang
     return replace(expected, seal=cv2.resize(fine, box[2:], interpolation=cv2.INTER_AREA), seal_at=box)
 
 
-def issued_text(document: DocumentRecord, number: int) -> Text | None:
+def issued_text(document: DocumentRecord, number: int) -> str:
+    """With the values of its fields, which become text when a file is flattened. It is empty if it is not known."""
     if document.pdf is None:
-        return None
+        return ""
     with viewed_pdf(document.pdf) as pdf, closing(pdf[number - 1]) as page:
-        return read_text(page)
+        return " ".join([read_text(page).characters, *(note.value for note in read_notes(page))])
 
 
 @lru_cache(maxsize=1)

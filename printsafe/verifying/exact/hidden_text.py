@@ -55,16 +55,16 @@ def new_values(found: tuple[Note, ...], issued: tuple[Note, ...]) -> np.ndarray:
     return np.reshape(boxes, (-1, 4))
 
 
-def has_new_words(found: Text, issued: Text | None) -> bool:
+def has_new_words(found: Text, issued: str) -> bool:
     """Whether the text behind a picture of a page says something else than the page did.
 
     A scanner's OCR puts such text there, set to be unseen, and is forgiven its usual slips.
     """
     words = [(one[0].casefold(), found.unseen[one.start()]) for one in _WORD.finditer(found.characters)]
-    if issued is None or not issued.characters.strip():
+    if not issued.strip():
         return any(not is_ocr for _, is_ocr in words)
-    known = set(_WORD.findall(issued.characters.casefold()))
-    run_together = _bare(issued.characters.casefold())
+    known = set(_WORD.findall(issued.casefold()))
+    run_together = _bare(issued.casefold())
 
     def is_slip(word: str) -> bool:
         if word[0].isdigit():

@@ -10,12 +10,12 @@ from printsafe.records.page_record import Rectangle
 
 _BORDER_DOTS = 0.99  # the empty rim of the seal's image
 _CORNER_POINTS = 2.5  # between the corners of the image and those that the reader found
-_SAME_SCALE, _SAME_PLACE_POINTS = 0.003, 0.3  # what rounding does in a program that saves the file again
+_SAME, _ROUNDED = (0.0001, 0.05), (0.003, 2.5)  # differences in scale and in points; each further matrix takes time
 _UNIT_SQUARE = np.array([[0, 1, 1], [1, 1, 1], [1, 0, 1], [0, 0, 1]])
 
 
-def place_by_seal(page: Any, corners: np.ndarray, seal: Rectangle, printer_dpi: int) -> np.ndarray | None:
-    """The matrix from points on the issued page to points on this one, or None if this one has been printed.
+def place_by_seal(page: Any, corners: np.ndarray, seal: Rectangle, printer_dpi: int) -> list[np.ndarray]:
+    """The matrices that may take points on the issued page to points on this one. None do if it has been printed.
 
     `corners` are the seal's on this page, in points, and `seal` is its place on the issued one. No scanner gives a
     seal a one-bit image of its own, exactly square to the page.
@@ -26,7 +26,7 @@ def place_by_seal(page: Any, corners: np.ndarray, seal: Rectangle, printer_dpi: 
         is_square = np.sort(np.abs(layer.to_sheet[:2, :2]).ravel())[1] < 1e-3
         if is_square and apart.min(axis=1).max() < _CORNER_POINTS and layer.is_bilevel:
             return _fit(seal, own[apart.argmin(axis=1)], _BORDER_DOTS * 72 / _dpi(layer, seal, printer_dpi))
-    return None
+    return []
 
 
 def _dpi(layer: Layer, seal: Rectangle, stated: int) -> float:
@@ -35,15 +35,27 @@ def _dpi(layer: Layer, seal: Rectangle, stated: int) -> float:
     return dpi if abs(dpi - 50 * round(dpi / 50)) < 0.05 and dpi > 100 else stated
 
 
-def _fit(seal: Rectangle, corners: np.ndarray, border: float) -> np.ndarray:
+def _fit(seal: Rectangle, corners: np.ndarray, border: float) -> list[np.ndarray]:
     x, y, width, height = (length * POINTS_A_MM for length in seal)
     across, down = corners[1] - corners[0], corners[3] - corners[0]
     axes = np.column_stack([across / (width + 2 * border), down / (height + 2 * border)])
-    if np.abs(axes - axes.round()).max() < _SAME_SCALE:
-        axes = axes.round()
-    matrix = np.eye(3)
-    matrix[:2, :2], matrix[:2, 2] = axes, corners.mean(axis=0) - axes @ (x + width / 2, y + height / 2)
-    return np.eye(3) if np.array_equal(axes, np.eye(2)) and np.abs(matrix[:2, 2]).max() < _SAME_PLACE_POINTS else matrix
+
+    def through_middle(axes: np.ndarray) -> np.ndarray:
+        shift = corners.mean(axis=0) - axes @ (x + width / 2, y + height / 2)
+        return np.vstack([np.column_stack([axes, shift]), [0, 0, 1]])
+
+    # A small difference is either a program's rounding, or a page that it shrank or moved to fit its paper.
+    measured = through_middle(axes)
+    matrices: list[np.ndarray] = []
+    for matrix in np.eye(3), through_middle(axes.round()), measured:
+        if _is_near(matrix, measured, *_ROUNDED) and not any(_is_near(matrix, one, *_SAME) for one in matrices):
+            matrices.append(matrix)
+    return matrices
+
+
+def _is_near(one: np.ndarray, other: np.ndarray, scale: float, points: float) -> bool:
+    apart = np.abs(one - other)
+    return bool(apart[:2, :2].max() < scale and apart[:2, 2].max() < points)
 
 
 def quarter_turns(size: tuple[float, float]) -> list[np.ndarray]:
