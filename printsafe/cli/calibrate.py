@@ -15,28 +15,48 @@ def add_commands(commands: Commands) -> None:
     steps = commands.add_parser(
         "calibrate",
         help="measure a printer and a scanner, and compare them with others",
-        description="Print one chart and scan it, to learn how fine a seal your printer and scanner can carry.",
+        description="Print one chart and scan it, to learn how fine a seal your printer and scanner\n"
+        "can carry. The measurements are kept in a small file, called a profile.",
         epilog=f"example:\n  {_CHART}\n  {_FIT}\n  {_COMPARE}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     ).add_subparsers(title="steps", metavar="STEP", required=True)
 
-    chart = add_command(steps, "chart", run_chart, summary="write the chart to print", example=_CHART)
+    chart = add_command(steps, "chart", run_chart, summary="write the test chart, as a PDF to print", example=_CHART)
     chart.add_argument("-o", "--output", required=True, metavar="CHART.pdf", help="the file to write")
-    chart.add_argument("--printer-dpi", type=int, default=600, metavar="N", help="300 to 1200 (default: 600)")
+    chart.add_argument(
+        "--printer-dpi",
+        type=int,
+        default=600,
+        metavar="N",
+        help="the printer's resolution, from 300 to 1200 (default: 600)",
+    )
     chart.add_argument("--paper", choices=("a4", "letter"), default="a4", help="the page size (default: a4)")
 
-    fit = add_command(steps, "fit", run_fit, summary="measure the devices from a scan of the chart", example=_FIT)
-    fit.add_argument("scan", metavar="SCAN", help="the whole chart, in grey")
+    fit = add_command(
+        steps,
+        "fit",
+        run_fit,
+        summary="measure the devices from a scan of the chart, and write their profile",
+        example=_FIT,
+    )
+    fit.add_argument("scan", metavar="SCAN", help="a scan of the whole chart, in grey")
     fit.add_argument("-o", "--output", required=True, metavar="PROFILE.toml", help="the profile to write")
     fit.add_argument("--report", metavar="FILE.html", help="where to write the report (default: beside the profile)")
-    fit.add_argument("--dpi", type=int, metavar="N", help="the scanner's setting, if the file does not state it")
-    fit.add_argument("--name", metavar="TEXT", help="which devices these are; use the same words each time")
+    fit.add_argument("--dpi", type=int, metavar="N", help="the scan's resolution, if the file does not state it")
+    fit.add_argument(
+        "--name",
+        metavar="TEXT",
+        help="a name for these devices; use the same one each time, so that `compare` can follow them",
+    )
 
-    summary = "say how profiles differ, side by side or over time"
+    summary = "say how devices differ from each other, or how they have changed over time"
     compare = add_command(steps, "compare", run_compare, summary=summary, example=_COMPARE)
     compare.add_argument(
-        "profiles", metavar="PROFILE", nargs="+", help="files from `calibrate fit`; each is compared with the first"
+        "profiles",
+        metavar="PROFILE",
+        nargs="+",
+        help="profiles from `printsafe calibrate fit`; each is compared with the first",
     )
     compare.add_argument("-o", "--output", required=True, metavar="REPORT.html", help="the report to write")
 

@@ -12,7 +12,8 @@ def add_commands(commands: Commands) -> None:
         commands,
         "demo",
         _demo,
-        summary="make a certificate, wear it, forge it and check it, all in simulation",
+        summary="see how it works, with no printer or scanner",
+        details="This makes a certificate and two forgeries of it, and checks simulated scans of all three.",
         example="printsafe demo -o tour",
     )
     parser.add_argument(

@@ -16,7 +16,8 @@ def add_commands(commands: Commands) -> None:
         commands,
         "print",
         _print,
-        summary="print PDFs dot for dot, through CUPS",
+        summary="print PDFs at their true size, with the settings that keep a seal sharp",
+        details="This works on Linux and macOS. On Windows it tells you what to choose in your PDF viewer.",
         example="printsafe print job/share1.pdf --printer Office\nprintsafe print documents/*.pdf",
     )
     parser.add_argument("pdf", metavar="PDF", nargs="+", help="the files to print; all are checked before any is sent")
@@ -36,11 +37,15 @@ def add_commands(commands: Commands) -> None:
         commands,
         "scan",
         _scan,
-        summary="scan the glass, or every page in the feeder",
+        summary="scan the page on the scanner's glass, or every page in its feeder",
         example="printsafe scan -o scan.png\nprintsafe scan -o pile/page.png --feeder --dpi 300",
     )
     parser.add_argument(
-        "-o", "--output", metavar="SCAN", required=True, help="the image to write; --feeder numbers it: scan-001.png"
+        "-o",
+        "--output",
+        metavar="SCAN",
+        required=True,
+        help="the picture to write; with --feeder the files are numbered, as in scan-001.png",
     )
     add_scanner_options(parser)
 

@@ -23,16 +23,25 @@ def add_commands(commands: Commands) -> None:
         "grade",
         _grade,
         summary="give each printed seal a letter from A to F, and say what holds it back",
+        details="The letter says how well the seal was printed and scanned, and not whether it is genuine. Beside it "
+        "is the margin: how much more noise the scan could take before the seal is misread. Each 6 dB is twice the "
+        "noise. Aim for A or B.",
         example="printsafe grade scan.png\nprintsafe grade todays-scans/ --least B --report grades.html",
     )
     add = parser.add_argument
     add("scans", metavar="SCAN", nargs="+", help="scans or photos of pages with a seal, as images, PDFs or folders")
     records = parser.add_mutually_exclusive_group()
-    records.add_argument("--job", metavar="JOB", help="also count the true errors, against the job that was printed")
-    records.add_argument("--register", metavar="FILE", help="also count the true errors, against this register")
+    records.add_argument(
+        "--job", metavar="JOB", help="also count what was misread, using the folder that `printsafe create` wrote"
+    )
+    records.add_argument(
+        "--register",
+        metavar="FILE",
+        help="also count what was misread, using the register that `printsafe issue` wrote",
+    )
     add(
         "--least", type=str.upper, choices=LETTERS, metavar="GRADE",
-        help="exit with status 1 if any seal is under this letter",
+        help="exit with status 1 if any seal is worse than this letter: A, B, C or D",
     )  # fmt: skip
     add("--csv", metavar="FILE", help="write every measure to a table that a spreadsheet opens")
     add("--report", metavar="FILE", help="write a web page with a map of each seal, and plots in order of time")

@@ -14,30 +14,49 @@ def add_commands(commands: Commands) -> None:
         commands,
         "read",
         _read,
-        summary="turn a scan into cells, with no job needed",
+        summary="recover a seal's exact pattern from a scan, as a clean picture",
+        details="A seal is made of tiny black and white squares, called cells. This writes one pixel for each. "
+        "It does not say whether the seal is genuine: `printsafe verify` does that.",
         example="printsafe read scan.png -o cells.png\nprintsafe read old-print.tif -o cells.png --reference share.png",
     )
-    parser.add_argument("scan", metavar="SCAN", help="an image or PDF")
+    parser.add_argument("scan", metavar="SCAN", help="a scan, photo or PDF")
     parser.add_argument(
-        "-o", "--output", metavar="CELLS.png", required=True, help="the image to write; more seals go to CELLS-2.png"
+        "-o",
+        "--output",
+        metavar="CELLS.png",
+        required=True,
+        help="the picture to write; a second seal goes to CELLS-2.png",
     )
-    parser.add_argument("--reference", metavar="BITMAP", help="read a frameless print of this bitmap, and score it")
-    parser.add_argument("--stages", metavar="DIR", help="write a picture of each stage, also when reading fails")
+    parser.add_argument(
+        "--reference",
+        metavar="BITMAP",
+        help="the scan shows this black and white picture, with no frame; find it, and count the misread cells",
+    )
+    parser.add_argument(
+        "--stages", metavar="DIR", help="also write a picture of each step, to see why a reading failed"
+    )
 
     parser = add_command(
         commands,
         "decode",
         _decode,
-        summary="show the mark in two shares, each a scan or a clean bitmap",
+        summary="show the words or picture that are hidden in a seal",
+        details="What is hidden, called the mark, appears when two dotted pictures are combined. They are called "
+        "shares. Share 1 is the printed seal, and share 2 is in the folder that `printsafe create` wrote.",
         example="printsafe decode scan.png job/share2.png -o shown.png --mark job/mark.png",
     )
-    parser.add_argument("a", metavar="A", help="one share")
+    parser.add_argument("a", metavar="A", help="one share, as a scan or as its own PNG file")
     parser.add_argument("b", metavar="B", help="the other share")
-    parser.add_argument("-o", "--output", metavar="OUT.png", required=True, help="the image to write")
+    parser.add_argument("-o", "--output", metavar="OUT.png", required=True, help="the picture to write")
     parser.add_argument(
-        "--decode", choices=DECODINGS, default="xnor", help="`and` shows what film would (default: xnor)"
+        "--decode",
+        choices=DECODINGS,
+        default="xnor",
+        help="xnor shows the mark most clearly; `and` shows it as a clear film laid on the paper would (default: xnor)",
     )
-    parser.add_argument("--mark", metavar="IMAGE", help="score the result against this mark")
+    parser.add_argument(
+        "--mark", metavar="IMAGE", help="the picture that was hidden; also say how well the result agrees with it"
+    )
 
 
 def _without(result: object, *arrays: str) -> dict[str, Any]:

@@ -12,29 +12,43 @@ def add_commands(commands: Commands) -> None:
         commands,
         "simulate",
         run,
-        summary="print and scan a PDF with simulated devices",
+        summary="make a picture of a PDF as it would look after printing and scanning",
+        details="Use it to try `printsafe verify` or `printsafe grade` before you have any paper.",
         example="printsafe simulate job/share1.pdf --profile phone -o scan.png\n"
         "printsafe simulate job/share1.pdf --wear cracks --wear signature=0.6 -o worn.jpg\n"
         "printsafe simulate job/share1.pdf --overlay job/share2-film.pdf --shift 0.05,0 -o stacked.png",
     )
     parser.add_argument("pdf", metavar="PDF", help="the pages to print")
     parser.add_argument(
-        "-o", "--output", required=True, metavar="SCAN", help="the image to write; pages are numbered, except in a TIFF"
+        "-o",
+        "--output",
+        required=True,
+        metavar="SCAN",
+        help="the picture to write; several pages go into one TIFF, or else into numbered files",
     )
     parser.add_argument(
         "--profile",
         default="laser",
         metavar="NAME|FILE",
-        help="laser (the default), inkjet, feeder, phone, paper, or a file from `calibrate fit`",
+        help="the devices to imitate: laser (the default), inkjet, feeder, phone, paper (a 1200 dpi scan), "
+        "or your own from `printsafe calibrate fit`",
     )
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="another number gives another trip")
+    parser.add_argument(
+        "--seed",
+        type=int,
+        default=0,
+        metavar="N",
+        help="another number gives another random print and scan (default: 0)",
+    )
     parser.add_argument("--dpi", type=int, metavar="N", help="the scan's resolution (default: the profile's)")
     parser.add_argument(
         "--wear", type=_wear, action="append", default=[], metavar="KIND[=AMOUNT]",
         help=f"wear to add, which may be repeated: {', '.join(WEAR)}",
     )  # fmt: skip
-    parser.add_argument("--backgrounds", metavar="FOLDER", help="photos of desks, to lie behind the sheet for a camera")
-    parser.add_argument("--overlay", metavar="PDF", help="a share to print on clear film and lay on the page")
+    parser.add_argument(
+        "--backgrounds", metavar="FOLDER", help="photos of desks, to lie behind the sheet when the profile is a camera"
+    )
+    parser.add_argument("--overlay", metavar="PDF", help="print this PDF on clear film, and lay it on the seal")
     parser.add_argument(
         "--shift", type=_shift, default=(0.0, 0.0), metavar="X,Y", help="move the film right and down, in mm"
     )

@@ -29,6 +29,8 @@ def add_commands(commands: Commands) -> None:
         "stress",
         run,
         summary="find out, in simulation, how much wear and how poor a scan a seal survives",
+        details="It makes one thing worse at a time, such as blur or a fold, until the seal no longer matches. "
+        "A full run takes a few minutes.",
         example="printsafe stress -o stress\n"
         "printsafe stress --profile office.toml --sweep blur --sweep fold -o stress\n"
         "printsafe stress --scans scans --job job -o stress",
@@ -55,7 +57,7 @@ def add_commands(commands: Commands) -> None:
         "--method",
         dest="methods",
         choices=METHODS,
-        help="how the mark is hidden; repeat it to compare several (default: cadeed-ni)",
+        help="the method of hiding the picture; repeat it to compare several (default: cadeed-ni)",
         **many,
     )
     add(
@@ -81,7 +83,11 @@ def add_commands(commands: Commands) -> None:
     add("--seed", type=int, metavar="N", help="another number gives other random prints and scans (default: 0)")
     add("--backgrounds", metavar="FOLDER", help="photos of desks, to lie behind the sheet when the profile is a camera")
     add("--scans", metavar="FOLDER", help="verify and grade these real scans of --job, and simulate nothing")
-    add("--job", metavar="JOB", help="the job that was scanned")
+    add(
+        "--job",
+        metavar="JOB",
+        help="with --scans, the folder that `printsafe create` wrote for the seal that was scanned",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
