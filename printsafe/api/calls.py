@@ -20,7 +20,7 @@ Result = TypeVar("Result")
 _NUMBERS: dict[object, type] = {int: Integral, float: Real}  # numpy's too
 _WORDS = {
     os.PathLike: "a path", str: "text", int: "a whole number", float: "a number", bool: "True or False",
-    NoneType: "None", Callable: "a function",
+    NoneType: "None", Callable: "a function", Iterable: "a list",
 }  # fmt: skip
 
 _log = logging.getLogger("printsafe.api")
