@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 from handling import across_line
-from sheet import SIDE, Random, between, blurred, clouds, pick
+from sheet import SIDE, Random, between, blank, blurred, clouds, cover, pick, trace
 
 from printsafe.verifying.page.straightening import smoothed
 
@@ -43,27 +43,41 @@ def through_sensor(paper: np.ndarray, random: Random) -> tuple[np.ndarray, bool]
         paper = _lit(paper, random)
     sigma = pick(random, (random.uniform(0.45, 0.85), random.uniform(0.85, 1.3), random.uniform(1.3, 3)), (70, 24, 6))
     soft = blurred(paper, sigma * 400 / max(dpi, 170))
-    if is_photo and random.random() < 0.12:  # a shaking hand, or a steep view
-        soft = cv2.blur(soft, pick(random, ((1, 5), (5, 1), (1, 7), (7, 1))))
+    if is_photo and random.random() < 0.25:
+        soft = cv2.filter2D(soft, -1, _smear(random))
     side = round(SIDE * dpi / 400)
-    picture = cv2.resize(soft, (side, side)) ** between(random, 0.55, 1.2)
+    picture = cv2.resize(soft, (side, side)) ** between(random, 0.45 if is_photo else 0.55, 1.2)
     picture += between(random, 0.002, 0.03) * clouds(random, between(random, 1, 2.5), picture.shape)
+    if is_photo and random.random() < 0.4:  # a phone smooths noise away, and fine print with it
+        picture = cv2.bilateralFilter(picture, 5, between(random, 0.04, 0.25), 1.5)
     if random.random() < 0.6:
-        picture += between(random, 0.3, 1.8) * (picture - blurred(picture, random.uniform(0.8, 2.5)))
+        picture += between(random, 0.3, 1.8) * (picture - blurred(picture, between(random, 0.8, 3.5)))
     is_two_tone = random.random() < (0.06 if is_photo else 0.35)
     if is_two_tone:
-        level = random.uniform(0.75, 0.92) * blurred(picture, 12) if is_photo else random.uniform(0.45, 0.8)
+        level = random.uniform(0.75, 0.92) * blurred(picture, 12) if is_photo else random.uniform(0.38, 0.8)
         dither = pick(random, (0, 0.6), (4, 1)) * (random.random(picture.shape, np.float32) - 0.5) * (not is_photo)
         picture = (picture > np.minimum(level + dither, 0.93)).astype(np.float32)
     else:
         picture *= random.uniform(0.45, 1) if is_photo else random.uniform(0.85, 1.15)
     grey: np.ndarray = np.clip(picture * 255, 0, 255).astype(np.uint8)
-    if is_two_tone and random.random() < 0.3 and dpi >= 300:
+    if is_two_tone and random.random() < 0.4 and dpi >= 200:
         grey = cv2.medianBlur(grey, 3)
     if random.random() < 0.6:
         file = cv2.imencode(".jpg", grey, [cv2.IMWRITE_JPEG_QUALITY, int(random.integers(35, 95))])[1]
         grey = np.asarray(cv2.imdecode(file, cv2.IMREAD_GRAYSCALE))
     return grey, is_two_tone
+
+
+def _smear(random: Random) -> np.ndarray:
+    """A shaking hand or a steep view draws each point out to a line, and joined exposures show it twice."""
+    kernel, angle = blank(17, 17), random.uniform(0, np.pi)
+    ends = 8 + between(random, 2, 6.5) * np.outer((-1, 1), (np.cos(angle), np.sin(angle)))
+    smear = cover(trace(kernel, ends, 1))
+    for x, y in np.rint(ends).astype(int)[: random.integers(3)]:
+        smear[y, x] += random.uniform(0, 5)
+    weights = smear / smear.sum()
+    middle = [round(float((weights * grid).sum())) for grid in np.indices(weights.shape)]
+    return np.roll(np.pad(weights, 4), np.subtract(8, middle), (0, 1))
 
 
 def _lit(paper: np.ndarray, random: Random) -> np.ndarray:
@@ -81,7 +95,7 @@ def misalignment(random: Random) -> np.ndarray:
     """How far each pixel of the tile is still out of line, across and down."""
     size = pick(random, (between(random, 0.1, 0.6), between(random, 0.6, 1.3), between(random, 1.3, 4)), (66, 27, 7))
     shift = np.dstack([size * clouds(random, between(random, 30, 200), (TILE, TILE)) for _ in range(2)])
-    if random.random() < 0.1:  # a fold is a kink, and a feeder slips
+    if random.random() < 0.15:  # a fold is a kink, and a feeder slips
         distance = across_line(random)[::2, ::2]
         step = np.tanh(distance / between(random, 1, 12)) * np.exp(-np.abs(distance) / between(random, 30, 150))
         shift += step[..., None] * random.normal(0, 1.6, 2).astype(np.float32)

@@ -11,8 +11,8 @@ _PLAIN, _HARDLY_SEEN = 0.25, 0.12  # contrast of wear that is a mark, and of wea
 
 def wear(sheet: Sheet, random: Random) -> None:
     for happening, chance in (
-        (_show_through, 0.1), (_specks, 0.35), (_crease, 0.2), (_crease, 0.08), (_streaks, 0.06), (_scuff, 0.05),
-        (_stain, 0.04), (_hole, 0.05), (_staple, 0.03), (_edge, 0.07),
+        (_show_through, 0.1), (_specks, 0.25), (_specks_on_letters, 0.3), (_crease, 0.2), (_crease, 0.08),
+        (_streaks, 0.16), (_scuff, 0.08), (_stain, 0.04), (_hole, 0.1), (_staple, 0.03), (_edge, 0.07),
     ):  # fmt: skip
         if random.random() < chance:
             happening(sheet, random)
@@ -28,7 +28,7 @@ def across_line(random: Random, bend: float = 3) -> np.ndarray:
 
 def _note(sheet: Sheet, mask: np.ndarray, contrast: float) -> None:
     if contrast > _HARDLY_SEEN:
-        paint(sheet.wear if contrast > _PLAIN else sheet.ignored, mask > 0.4)
+        paint(sheet.wear if contrast > _PLAIN else sheet.faint_wear, mask > 0.4)
 
 
 def _show_through(sheet: Sheet, random: Random) -> None:
@@ -47,6 +47,18 @@ def _specks(sheet: Sheet, random: Random) -> None:
         paint(sheet.printed, cover(drawing), level=level)
 
 
+def _specks_on_letters(sheet: Sheet, random: Random) -> None:
+    """Dust, fibres and flaked toner. Few fall on a letter by chance, and those are the ones that look like edits."""
+    on_text = np.argwhere(sheet.text[::2, ::2] > 0.5)[:, ::-1] * 2
+    for level, stray in ((random.uniform(0, 0.4), 5), (random.uniform(0.8, 1), 1.5)) * bool(len(on_text)):
+        drawing = blank()
+        for point in on_text[random.integers(len(on_text), size=random.integers(2, 16))]:
+            axes = random.uniform(0.8, 3.6, 2) if random.random() < 0.85 else np.array([random.uniform(4, 13), 0.5])
+            middle, axes = (np.rint(16 * one).astype(int).tolist() for one in (random.normal(point, stray), axes))
+            cv2.ellipse(drawing, middle, axes, random.uniform(0, 180), 0, 360, (255,), -1, cv2.LINE_8, 4)
+        paint(sheet.printed, blurred(cover(drawing), 0.6), level=level)
+
+
 def _crease(sheet: Sheet, random: Random) -> None:
     distance, depth = across_line(random), between(random, 0.04, 0.7)
     ridge = np.exp(-((distance / between(random, 1, 7)) ** 2)) * np.clip(1 + 0.4 * clouds(random, 25), 0, 1.3)
@@ -60,9 +72,12 @@ def _crease(sheet: Sheet, random: Random) -> None:
 
 
 def _streaks(sheet: Sheet, random: Random) -> None:
-    drawing, level, strength = blank(), pick(random, (0, 1)), between(random, 0.1, 1)
-    for x in random.uniform(0, SIDE, random.integers(1, 4)):
-        trace(drawing, np.array([[x, 0], [x + random.normal(0, 5), SIDE]]), between(random, 1, 7))
+    """From dirt on the glass, a blocked nozzle or cracked toner."""
+    drawing, level, strength = blank(), pick(random, (0, 1), (1, 2)), min(1, between(random, 0.2, 2))
+    ys, lean = np.linspace(0, SIDE, 12), random.normal(0, pick(random, (0.01, 0.1, 0.5)))
+    for x in random.uniform(0, SIDE, random.integers(1, 6)):
+        xs = x + lean * (ys - SIDE / 2) + random.normal(0, pick(random, (0, 1.5)), len(ys))
+        trace(drawing, np.column_stack([xs, ys]), between(random, 1, 7))
     streak = blurred(cover(drawing if random.random() < 0.6 else drawing.T), 0.8)
     _note(sheet, streak * (np.abs(sheet.printed - level) > 0.4), strength)
     paint(sheet.printed, strength * streak, level=level)
@@ -75,25 +90,35 @@ def _blot(random: Random, low_mm: float, high_mm: float, rough: float) -> np.nda
 
 
 def _scuff(sheet: Sheet, random: Random) -> None:
-    grain = cv2.blur(clouds(random, 2.5), pick(random, ((1, 1), (9, 1), (1, 9))))
-    rubbed = np.clip(2 * (1 - _blot(random, 2, 12, 0.25)), 0, 1) * np.clip(random.uniform(0.5, 0.9) + 0.5 * grain, 0, 1)
+    grain = random.uniform(0.1, 0.6) * cv2.blur(
+        clouds(random, between(random, 2, 8)), pick(random, ((1, 1), (9, 1), (1, 9)))
+    )
+    rubbed = np.clip(2 * (1 - _blot(random, 2, 12, 0.25)), 0, 1) * np.clip(random.uniform(0.5, 0.9) + grain, 0, 1)
     paint(sheet.wear, rubbed * (1 - sheet.printed) > 0.45)
-    paint(sheet.printed, rubbed, level=random.uniform(0.8, 1))
+    paint(sheet.faint_wear, rubbed > 0.3)
+    paint(sheet.printed, rubbed, level=random.uniform(0.7, 1))
 
 
 def _stain(sheet: Sheet, random: Random) -> None:
     distance, depth = _blot(random, 0.7, 16, 0.2), between(random, 0.08, 0.7)
     stain = np.clip((1 - distance) * between(random, 2, 30), 0, 1) * np.maximum(distance, random.uniform(0.3, 1))
     sheet.printed *= 1 - depth * stain
-    paint(sheet.ignored, stain > 0.1)
+    paint(sheet.faint_wear, stain > 0.1)
     _note(sheet, stain * (distance > 0.7), depth)
 
 
 def _hole(sheet: Sheet, random: Random) -> None:
     distance = _blot(random, 2, 4, pick(random, (0, 0.2), (3, 1)))
-    inside, shift = (distance < 1).astype(np.float32), random.integers(-5, 6, 2).tolist()
+    inside, shift = (
+        (distance < 1).astype(np.float32),
+        pick(random, (-1, 1)) * random.integers((2, -5), 6)[:: pick(random, (-1, 1))],
+    )
     shadow = np.maximum(1 - blurred(np.roll(inside, shift, (0, 1)), 1.5), 0.6 * (distance > 0.95))
-    behind = pick(random, (1, random.uniform(0, 0.8))) * (1 - random.uniform(0.3, 0.9) * shadow)
+    if random.random() < 0.5:  # lit from one side, a hole shows only as a crescent
+        shadow = 1 - blurred(np.roll(inside, shift, (0, 1)), 0.8)
+    behind = pick(random, (1, random.uniform(0.85, 1), random.uniform(0, 0.8))) * (
+        1 - random.uniform(0.3, 0.9) * shadow
+    )
     paint(sheet.printed, blurred(inside, 0.7), level=behind)
     paint(sheet.hidden, inside)
     paint(sheet.wear, inside)

@@ -74,27 +74,30 @@ def _text(
     if ground < 0.4 or (ground < 0.7 and random.random() < 0.5):
         colour = 1 - 0.6 * colour
     levels = _on_paper(colour, random)
-    if ground < 0.9 and random.random() < 0.08:  # two colours that are nearly one grey
-        step = pick(random, (-1, 1)) * random.uniform(0.04, 0.1)
-        levels = ground + step, float(np.clip(printed_ground + random.normal(step, 0.14), 0, 1))
+    if ground < 0.9 and random.random() < 0.2:  # two colours that are nearly one grey
+        step = pick(random, (-1, 1)) * random.uniform(0.04, 0.14)
+        levels = ground + step, float(np.clip(printed_ground + random.normal(0, 0.17), 0, 1))
     contrast = min(abs(levels[0] - ground), abs(levels[1] - printed_ground))
-    ink = write_line(sheet, style, x, y, width, levels, edits * (contrast > 0.16), random)
+    ink = write_line(sheet, style, x, y, width, levels, edits * (contrast > 0.15), random)
     top, recorded = int(y - BASELINE * style.em / EM), abs(levels[0] - ground)
     if recorded > _INVISIBLE:
         paint(sheet.text if recorded > _FAINT else sheet.pale, ink, x, top)
 
 
 def _rule(sheet: Sheet, x: float, y: float, length: float, is_upright: bool, random: Random) -> None:
-    width = pick(random, (1, 2, 3, 5, 12), (4, 4, 3, 2, 1))
+    width = pick(random, (1, 2, 3, 5, 7, 12), (4, 4, 3, 2, 1, 1))
     rule = np.ones((width, int(length)), np.float32)
-    if random.random() < 0.2:
-        period = random.integers(2 * width + 2, 2 * width + 20)
-        rule *= np.arange(int(length)) % period < pick(random, (width + 1, period * 0.6))
+    slip = 0
+    if random.random() < 0.3:  # dots or dashes, which each printer starts in its own place
+        period = random.integers(2 * width + 2, 2 * width + 30)
+        rule *= np.arange(int(length)) % period < pick(random, (width + 1, period * 0.6), (2, 1))
+        slip = pick(random, (0, random.integers(period)))
     recorded, printed = _on_paper(_colour(random), random)
     if width < 3:  # printers widen hairlines, or lose them
         recorded = 1 - (1 - recorded) * random.uniform(0.3, 1)
         printed = pick(random, (printed, random.uniform(printed, 1)), (4, 1))
-    sheet.draw(rule.T if is_upright else rule, x, y, (recorded, printed))
+    for layer, ink, level in ((sheet.issued, rule, recorded), (sheet.printed, np.roll(rule, slip, 1), printed)):
+        paint(layer, ink.T if is_upright else ink, x, y, level)
 
 
 def _boxes(sheet: Sheet, style: Style, x: float, y: float, random: Random) -> float:
@@ -146,6 +149,6 @@ def _picture(sheet: Sheet, x: float, y: float, edits: float, random: Random) -> 
         difference = np.abs(blurred(issued - printed, 1) - blurred(issued - printed, 12))
         paint(sheet.changed, difference > 0.1, x, y)
     if fate != "kept":
-        paint(sheet.ignored, whole, x, y)
+        paint(sheet.slight_edit, whole, x, y)
     paint(sheet.printed, whole, x, y, printed ** between(random, 0.6, 1.8))
     return height

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
-from sheet import POINT, Random, Sheet, between, cover, paint, pick
+from sheet import POINT, Random, Sheet, between, blurred, cover, paint, pick
 from typefaces import BASELINE, BEARING, EM, HEIGHT, STAND_INS, choose, files, piece
 
 _LOWER = ascii_lowercase + "eeeeetttaaaooiinnssrrhldcuéü"
@@ -132,11 +132,17 @@ def _set(font: Path, places: list[tuple[str, int]], width: int, scale: float) ->
     return np.clip((ink - 0.5) * scale + 0.5, 0, 1) if scale > 1 else ink
 
 
+def _placed(style: Style, width: float, start: int, random: Random) -> list[tuple[str, int]]:
+    """Fresh words, piece by piece with their places."""
+    texts = [slot.issued for slot in _slots(style, width, 0, random)]
+    xs = np.cumsum([start] + [piece(style.font, text).advance for text in texts])
+    return list(zip(texts, xs.tolist(), strict=False))
+
+
 def plain_line(style: Style, width: float, random: Random) -> np.ndarray:
     """A line's ink, with nothing edited."""
-    texts = [slot.issued for slot in _slots(style, width * EM / style.em, 0, random)]
-    xs = np.cumsum([0] + [piece(style.font, text).advance for text in texts])
-    return _set(style.font, list(zip(texts, xs.tolist(), strict=False)), int(xs[-1]) + 2 * BEARING, style.em / EM)
+    places = _placed(style, width * EM / style.em, 0, random)
+    return _set(style.font, places, places[-1][1] + 2 * BEARING, style.em / EM)
 
 
 def write_line(
@@ -156,6 +162,7 @@ def write_line(
         keep = pick(random, ((1, 0), (0, 1)), (1, 2))
         slots = [Slot((old or new) * keep[0], (old or new) * keep[1]) for old, new in slots]
     flows = 0.14 < whole < 0.34  # as a word processor does, where a PDF editor leaves the rest in place
+    added = sheet.slight_edit if style.script == "display" else sheet.type_added  # such type imitates a pen
     before, after, spans, at, moved, moved_for = [], [], [], 0, 0, 0
     for old, new in slots:
         was, now = (piece(style.font, one).advance + style.tracking if one else 0 for one in (old, new))
@@ -165,19 +172,24 @@ def write_line(
         moved_for += abs(moved) > 0
         if old != new or moved:
             sure = moved_for < 3 and (old != new or abs(moved) * scale > 8)
-            mask = sheet.ignored if not sure else sheet.changed if old or flows else sheet.type_added
+            mask = sheet.slight_edit if not sure else sheet.changed if old or flows else added
             spans.append((at + min(0, moved), at + max(was, now + moved), mask))
         at, moved = at + room, moved + (now - was) * flows
+    if 0.34 < whole < 0.46:
+        after, spans = _placed(style, max(at, 1), int(random.integers(-40, 40)), random), [(0, at, sheet.changed)]
     issued = _set(style.font, before, at + 2 * BEARING + 1, scale)
     same = not spans and style.font == style.printed_font
     printed = issued if same else _set(style.printed_font, after, at + 2 * BEARING + 1, scale)
     top = y - BASELINE * scale
     paint(sheet.issued, issued, x, top, levels[0])
+    if random.random() < 0.25:  # inks out of register leave a pale fringe on a coloured ground
+        fringe = random.uniform(0.2, 0.8) * blurred(printed, 1.2)
+        paint(sheet.printed, fringe, *np.add((x, top), random.normal(0, 1.5, 2)))
     paint(sheet.printed, printed, x + random.integers(2) * (random.random() < 0.1), top, levels[1])
     for start, end, mask in spans:
         start, end = (max(0, int((side + BEARING) * scale)) for side in (start - 2, end + 2))
         differs = np.abs(issued[:, start:end] - printed[:, start:end]) > 0.5
-        paint(mask if differs.sum() > _LEAST_EDIT else sheet.ignored, differs, x + start, top)
+        paint(mask if differs.sum() > _LEAST_EDIT else sheet.slight_edit, differs, x + start, top)
     for text, place in before[:: max(1, len(before) // 3)]:
         if text.strip():
             sheet.letters.append((x + (place + BEARING + EM / 4) * scale, y - 0.3 * style.em, style.em))

@@ -19,9 +19,9 @@ class Network(nn.Module):
         super().__init__()
         self.strokes = nn.Sequential(_layer(CHANNELS, 24, 4, 2), _layer(24, 16, 1), _layer(16, 48, 4, 2))
         self.letters = nn.Sequential(_layer(48, 32), _layer(32, 48))
-        self.down = _layer(48, 64, 2, 2)
-        self.words = nn.ModuleList(_layer(64, 64, dilation=dilation) for dilation in (1, 2, 3))
-        self.up = nn.Sequential(_layer(64, 48, 1), nn.Upsample(scale_factor=2))
+        self.down = _layer(48, 80, 2, 2)
+        self.words = nn.ModuleList(_layer(80, 80, dilation=dilation) for dilation in (1, 1, 2, 3))
+        self.up = nn.Sequential(_layer(80, 48, 1), nn.Upsample(scale_factor=2))
         self.classes = nn.Sequential(_layer(48, 32), nn.Conv2d(32, len(Class), 1))
 
     def forward(self, patches: torch.Tensor) -> torch.Tensor:

@@ -1,5 +1,6 @@
 """What people put on paper by hand: writing, signatures, ticks, corrections and rubber stamps."""
 
+from collections.abc import Iterator
 from string import ascii_lowercase, ascii_uppercase, digits
 
 import cv2
@@ -12,16 +13,16 @@ from typefaces import BASELINE, BEARING, choose, piece, strokes
 def write_on(sheet: Sheet, random: Random) -> None:
     """Ink is laid on the print, so it can only darken it."""
     marks = [
-        pick(random, (_writing, _lettering, _signature, _stamp, _correction), (5, 3, 3, 3, 2))
-        for _ in range(pick(random, (0, 1, 2), (60, 30, 10)))
+        pick(random, (_writing, _lettering, _signature, _stamp, _correction), (6, 7, 2, 3, 3))
+        for _ in range(pick(random, (0, 1, 2), (52, 38, 10)))
     ]
     for mark in marks + [_ticks] * bool(sheet.boxes):
-        ink = cover(mark(sheet, between(random, 2, 9), random))
+        ink = cover(mark(sheet, between(random, 2, 10), random))
         paint(sheet.ink, ink > 0.3)
         is_stamp = mark is _stamp
         flow = (
             1
-            + random.uniform(0.1, 0.35) * clouds(random, 60 if is_stamp else 20)
+            + random.uniform(0.1 * is_stamp, 0.35) * clouds(random, 60 if is_stamp else 20)
             + random.uniform(0.3 * is_stamp, 0.4) * clouds(random, 2.5)
         )
         darkness = pick(random, (random.uniform(0.7, 0.97), random.uniform(0.3, 0.7)), (3, 2))
@@ -39,43 +40,59 @@ def _shaky(points: np.ndarray, tremor: float, random: Random) -> np.ndarray:
     return cv2.blur(path + sway, (1, int(random.integers(1, 5))), borderType=cv2.BORDER_REPLICATE)
 
 
-def _letters(random: Random) -> str:
-    letters = pick(random, (ascii_lowercase, ascii_uppercase, digits + "/."), (4, 3, 3))
-    return "".join(pick(random, letters + " " * 3) for _ in range(pick(random, (1, 2, 5, 9, 16))))
+def _lines(sheet: Sheet, height: float, random: Random) -> Iterator[tuple[float, float, str]]:
+    """Where each line of a note starts, and its letters. Half of all notes are written where there is no print."""
+    y = random.uniform(40, SIDE)
+    is_clear = random.random() < 0.5
+    for _ in range(pick(random, (1, 2, 5))):
+        starts = [random.uniform(-30, SIDE - 120) for _ in range(1 + 3 * is_clear)]
+        rows = sheet.text[max(0, int(y - height)) : int(y)]
+        x = min(starts, key=lambda start: rows[:, max(0, int(start)) :].sum() / (SIDE - start))
+        letters = pick(random, (ascii_lowercase + "aeeinorst", ascii_uppercase, digits + "/."), (5, 2, 2))
+        text = "".join(pick(random, letters + " " * 4) for _ in range(pick(random, (1, 2, 5, 9, 16), (1, 1, 2, 3, 3))))
+        if y < SIDE + height:
+            yield x, y, pick(random, (text, text.title())) if letters[0] == "a" else text
+        y += height * random.uniform(1.5, 3)
 
 
 def _writing(sheet: Sheet, width: float, random: Random) -> np.ndarray:
-    drawing, font = blank(), strokes(pick(random, ("futural", "futural", "scripts", "cursive")))
-    unit, slant, care = between(random, 2.2, 8) * MM / 21, random.normal(0.1, 0.2), random.uniform(0.5, 1.4)
-    x, y, slope = random.uniform(-30, SIDE - 120), random.uniform(40, SIDE), random.normal(0, 0.04)
-    for letter in _letters(random):
-        parts, advance = font[letter]
-        move = unit * (np.array([[1, 0], [-slant, 1]]) + random.normal(0, 0.1 * care, (2, 2)))
-        for part in parts:
-            points = part @ move + (x, y) + random.normal(0, 0.8 * care * unit, 2)
-            trace(drawing, _shaky(points, 0.7 * care * unit, random), min(width, 3.2 * unit))
-        step = advance * unit * random.uniform(0.75, 1.15)
-        x, y = x + step, y + step * slope + random.normal(0, 0.5 * unit)
+    """Letters drawn stroke by stroke, from tidy to careless."""
+    drawing, font = blank(), strokes(pick(random, ("futural", "futural", "futural", "scripts", "cursive")))
+    unit, slant, care = between(random, 2.2, 8) * MM / 21, random.normal(0.1, 0.2), random.uniform(0.3, 1.3)
+    breadth = between(random, 0.65, 1.3)
+    for x, y, text in _lines(sheet, 21 * unit, random):
+        slope = random.normal(0, 0.03)
+        for letter in text:
+            parts, advance = font[letter]
+            move = unit * (np.array([[breadth, 0], [-slant, 1]]) + random.normal(0, 0.1 * care, (2, 2)))
+            for part in parts:
+                points = part @ move + (x, y) + random.normal(0, 0.8 * care * unit, 2)
+                trace(drawing, _shaky(points, 0.7 * care * unit, random), min(width, 3.2 * unit))
+            step = advance * unit * breadth * random.uniform(0.75, 1.1)
+            x, y = x + step, y + step * slope + random.normal(0, 0.5 * care * unit)
     return drawing
 
 
 def _lettering(sheet: Sheet, width: float, random: Random) -> np.ndarray:
-    """Neat handwriting: a font of it, with each letter's shape, slant and baseline varied."""
-    drawing, font, scale = (
-        blank(),
-        choose(pick(random, ("hand", "cjk", "arabic"), (16, 1, 1)), random),
-        between(random, 0.7, 1.8),
-    )
-    x, y = random.uniform(-30, SIDE - 120), random.uniform(40, SIDE)
-    first = 0x4E00 if "CJK" in font.name else 0x5F8 if "Ar" in font.name or "Amiri" in font.name else 0
-    for letter in _letters(random).strip() or "x":
-        ink, advance = piece(font, chr(first + (48 + ord(letter) % 18 if first == 0x5F8 else ord(letter))))
-        move = scale * (np.eye(2) + random.normal(0, 0.09, (2, 2)))
-        move = np.column_stack([move, (x, y + random.normal(0, 3 * scale)) - move @ (BEARING, BASELINE)])
-        drawing = np.maximum(drawing, cv2.warpAffine(ink, move, (SIDE, SIDE)))
-        x += advance * scale * random.uniform(0.9, 1.2)
-    ys, xs = (grid + 2.2 * scale * clouds(random, 22 * scale) for grid in np.indices(drawing.shape, np.float32))
-    return cv2.remap(drawing, xs, ys, cv2.INTER_LINEAR)
+    """A font of handwriting, with each letter's shape, slant and baseline varied. Any font will do if varied more."""
+    family = pick(random, ("hand", "latin", "cjk", "arabic"), (16, 2, 1, 1))
+    layer, font, scale = np.zeros((SIDE, SIDE), np.float32), choose(family, random), between(random, 0.6, 1.8)
+    care = random.uniform(0.3, 1.1) if family == "hand" else random.uniform(1, 1.5)
+    lean = np.array([[between(random, 0.8, 1.25), random.normal(0, 0.15)], [0, 1]])
+    for x, y, text in _lines(sheet, 55 * scale, random):
+        slope = random.normal(0, 0.03)
+        for letter in text:
+            code = {"cjk": 0x4E00 + ord(letter), "arabic": 0x628 + ord(letter) % 18}.get(family, ord(letter))
+            ink, advance = piece(font, chr(code))
+            move, side = scale * (lean + random.normal(0, 0.09 * care, (2, 2))), int(160 * scale)
+            move = np.column_stack([move, (side / 4, 2 * side / 3) - move @ (BEARING, BASELINE)])
+            top = y - 2 * side / 3 + random.normal(0, 3 * care * scale)
+            paint(layer, cover(cv2.warpAffine(ink, move, (side, side))), x - side / 4, top)
+            step = advance * scale * lean[0, 0] * random.uniform(0.85, 1.15)
+            x, y = x + step, y + step * slope
+    ys, xs = (grid + 2.2 * care * scale * clouds(random, 22 * scale) for grid in np.indices(layer.shape, np.float32))
+    layer = blurred(cv2.remap(layer, xs, ys, cv2.INTER_LINEAR), random.uniform(0.5, 0.5 + width / 5))
+    return (255 * np.clip(4 * (layer - random.uniform(0.1, 0.45)), 0, 1)).astype(np.uint8)
 
 
 def _signature(sheet: Sheet, width: float, random: Random) -> np.ndarray:

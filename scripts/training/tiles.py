@@ -13,7 +13,8 @@ from sheet import Sheet, blurred
 from printsafe.records.page_record import GREY_STEP
 from printsafe.verifying.page.model import BLOCK, Class
 
-IGNORED = 255  # either answer would be fair
+IGNORED = 255  # any answer would be fair
+INNOCENT = 254  # any answer would be fair but an edit
 _ILLEGIBLE, _LEGIBLE = 0.5, 0.66  # correlation of the picture with the print that is really there
 _IN_LINE, _OUT_OF_LINE = 2.6, 4  # pixels
 
@@ -41,6 +42,9 @@ def make_tile(seed: int) -> Tile:
     if is_two_tone:  # pale print is lost in such a scan, so nobody can say that it was removed
         lost = _any(cv2.dilate(np.abs(sheet.issued - blurred(sheet.issued, 5)), np.ones((15, 15))) < 0.3)
         classes[(classes == Class.CHANGED) & lost] = Class.UNCLEAR
+    edited = sheet.changed + sheet.type_added + sheet.picture_added + sheet.slight_edit
+    near_edit = _grown(_blocks(edited) > 0, 3)
+    classes[(classes == IGNORED) & ~near_edit] = INNOCENT
     if random.random() < 0.08:  # text that runs up or down the page
         return Tile(*(np.rot90(one, 1 + 2 * (seed % 2)).copy() for one in (issued, found, classes)))
     return Tile(issued, found, classes)
@@ -81,7 +85,9 @@ def _classes(sheet: Sheet, legibility: np.ndarray, shift: np.ndarray) -> np.ndar
     disturbed = _grown(ink | worn, 2) & ~hidden
 
     classes = np.full(text.shape, Class.SAME, np.uint8)
-    near = _grown(ink | worn | pictured | _any(sheet.ignored) | (text & unclear)) | _grown(changed | added, 2)
+    near = _grown(ink | worn | pictured | _any(sheet.faint_wear + sheet.slight_edit) | (text & unclear)) | _grown(
+        changed | added, 3
+    )
     classes[near | (doubtful & (text | _any(sheet.pale)))] = IGNORED
     classes[worn] = Class.WEAR
     classes[text & unclear & ~disturbed] = Class.UNCLEAR

@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 import torch
 from network import Network
-from tiles import IGNORED, Tile, make_tile
+from tiles import IGNORED, INNOCENT, Tile, make_tile
 
 from printsafe.files.atomic import write_bytes
 from printsafe.heap import reuse_freed_memory
@@ -20,6 +20,8 @@ from printsafe.verifying.page.model import BLOCK, CHANNELS, FILE, PATCH, Class, 
 _BATCH, _RATE = 16, 4e-3
 # More weight on edits would find fainter changes, and accuse more.
 _EDITS, _EDIT_WEIGHT = (Class.CHANGED, Class.TYPE_ADDED), 12
+# The page check accuses on a few blocks, so the few of each patch that are nearest to a false accusation count again.
+_NEAREST, _ACCUSING_WEIGHT = 4, 8
 _TEST_TILES = 400
 
 
@@ -50,13 +52,22 @@ def _weights(classes: np.ndarray) -> np.ndarray:
     ).astype(np.float32)
 
 
+def _loss(scores: torch.Tensor, answers: torch.Tensor) -> torch.Tensor:
+    logs, known = scores.log_softmax(1), answers < INNOCENT
+    misses = -logs.gather(1, (answers * known)[:, None])[:, 0] * known
+    misses = misses * torch.from_numpy(np.stack([_weights(one) for one in answers.numpy()]))
+    accusing = -logs[:, [one for one in Class if one not in _EDITS]].logsumexp(1)
+    accusing = accusing * ~torch.isin(answers, torch.tensor([*_EDITS, IGNORED]))
+    nearest = accusing.flatten(1).topk(_NEAREST).values
+    return (misses.sum() + accusing[~known].sum() + _ACCUSING_WEIGHT * nearest.sum()) / answers.numel()
+
+
 def train(network: Network, tiles: list[Tile], steps: int, seed: int) -> None:
     optimiser = torch.optim.AdamW(network.parameters(), _RATE, weight_decay=0.03)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, _RATE, steps, pct_start=0.08, anneal_strategy="linear")
     losses = []
     for step, (patches, answers) in zip(range(1, steps + 1), batches(tiles, np.random.default_rng(seed)), strict=False):
-        misses = torch.nn.functional.cross_entropy(network(patches), answers, ignore_index=IGNORED, reduction="none")
-        loss = (misses * torch.from_numpy(np.stack([_weights(one) for one in answers.numpy()]))).mean()
+        loss = _loss(network(patches), answers)
         optimiser.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 1)
@@ -72,7 +83,7 @@ def report(network: Network, tiles: list[Tile]) -> None:
     counts = np.zeros((len(Class), len(Class)))
     with torch.no_grad():
         for _, (patches, answers) in zip(range(100), batches(tiles, np.random.default_rng(0)), strict=False):
-            known = answers != IGNORED
+            known = answers < INNOCENT
             np.add.at(counts, (answers[known].numpy(), network(patches).argmax(1)[known].numpy()), 1)
     for one, row in zip(Class, counts, strict=True):
         print(f"{one.name:14}", *(f"{share:7.2%}" for share in row / max(row.sum(), 1)))

@@ -1,4 +1,4 @@
-"""The fonts that tiles are set in. All are Debian's, under the Open Font, Apache, Bitstream Vera or GUST licence."""
+"""The fonts that tiles are set in. All are Debian's, under the Open Font, Apache, BSD, Vera or GUST licence."""
 
 from functools import cache, lru_cache
 from pathlib import Path
@@ -11,7 +11,8 @@ PACKAGES = """fonts-breip fonts-bwht fonts-cabin fonts-cmu fonts-comic-neue font
 fonts-crosextra-carlito fonts-dancingscript fonts-dejavu fonts-dkg-handwriting fonts-ebgaramond fonts-hosny-amiri
 fonts-humor-sans fonts-inconsolata fonts-kaushanscript fonts-kristi fonts-lato fonts-league-spartan fonts-liberation2
 fonts-lobster fonts-lohit-deva fonts-noto-cjk fonts-noto-core fonts-open-sans fonts-paratype fonts-quicksand
-fonts-roboto-unhinted fonts-texgyre hershey-fonts-data libfribidi0""".split()  # noqa: SIM905
+fonts-roboto-unhinted fonts-texgyre fonts-ecolier-court fonts-kiloji fonts-nanum-extra fonts-seto
+fonts-yozvox-yozfont-standard-kana hershey-fonts-data libfribidi0""".split()  # noqa: SIM905
 
 EM, HEIGHT, BASELINE, BEARING = 80, 120, 86, 16  # of a piece, in its own pixels
 
@@ -27,7 +28,10 @@ FAMILIES = {
     "arabic": ("Amiri-[RB]*", "NotoNaskhArabic-*", "NotoSansArabic-*", "DejaVuSans.ttf"),
     "devanagari": ("NotoSansDevanagari-*", "NotoSerifDevanagari-*", "Lohit-Devanagari*"),
     "cjk": ("NotoSansCJK-*", "NotoSerifCJK-*"),
-    "hand": ("BecauseWe*", "dkg*.ttf", "Breip.ttf", "Humor-Sans*", "Kristi*", "ComicNeue-Light*"),
+    "hand": (
+        "BecauseWe*", "BecauseWe*", "dkg*.ttf", "Breip.ttf", "Humor-Sans*", "Kristi*", "ComicNeue-Light*",
+        "setofont.ttf", "NanumPen.ttf", "NanumBrush.ttf", "YOzRSP.ttf", "Ecolier-court.ttf", "kiloji_p.ttf",
+    ),
 }  # fmt: skip
 # Fonts with the same widths, of which a printer may use either.
 STAND_INS = (
