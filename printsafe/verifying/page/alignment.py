@@ -15,12 +15,13 @@ from printsafe.verifying.page.starts import Start
 from printsafe.verifying.page.warp import Warp
 
 _COARSE = 3  # of the record's pixels in one of those that are matched
-_SIDE = 32  # of an anchor, in coarse pixels: 12 mm. Larger is harder to mistake, and harder to find on bent paper
+_SIDE = 28  # of an anchor, in coarse pixels: 11 mm. Larger is harder to mistake, and harder to find on bent paper
 _MOST_ANCHORS = 260
 _LEAST_PRINT = 25  # an anchor's summed squared strokes: about two small letters'
 
 _ALIKE, _SURELY_ALIKE = 0.55, 0.72  # correlation. Rows of other words, set alike, can reach the first
 _AS_GOOD = 0.06  # a second place that correlates this nearly as well leaves an anchor in doubt
+_REPEATS = 0.75  # of the best correlation, at a peak of its own. Small dots alias, so the wrong one may fit best
 _ERROR_MM, _UNKNOWN_MM = 0.1, 50
 _STRIDE_MM = 1.1  # anchors whose place is this sure are sought together; more is quicker, and risks the wrong row
 _WIDEST_SEARCH_MM = 14
@@ -159,7 +160,8 @@ class _Search:
         left, top, width, height = cv2.boundingRect((scores > best - _AS_GOOD).view(np.uint8))
         shift, spread = np.zeros(2), np.full(2, _UNKNOWN_MM * self._unit / _COARSE)
         for axis, (at, low, extent, line) in enumerate(((x, left, width, scores[y]), (y, top, height, scores[:, x]))):
-            if low > 0 and low + extent < len(line) and extent <= 4:
+            repeats = np.count_nonzero(np.diff(line > _REPEATS * best)) > 2
+            if low > 0 and low + extent < len(line) and extent <= 4 and not repeats:
                 shift[axis], spread[axis] = at - reach[axis] + _summit(line[at - 1 : at + 2]), 0.25 * max(0, extent - 2)
         return (best if spread.min() < 1 else 0), middle + axes @ shift, spread
 
