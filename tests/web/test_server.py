@@ -28,7 +28,7 @@ from trials import sheet
 
 from printsafe.errors import InputError
 from printsafe.records.key_file import Signer
-from printsafe.records.trust import save_public_key
+from printsafe.records.published.lists import save_public_key
 from printsafe.web import limits, pool
 from printsafe.web.addresses import OwnNames, reachable_at
 from printsafe.web.server import serve
