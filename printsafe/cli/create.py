@@ -14,6 +14,7 @@ def add_commands(commands: Commands) -> None:
         "create",
         run,
         summary="make one seal from a photo, with words or a picture hidden in it, and write its PDFs",
+        details="They go in a folder, called a job. To issue documents from a spreadsheet, use `printsafe issue`.",
         example='printsafe create photo.jpg --text "VALID 2031" -o job\n'
         "printsafe create photo.jpg --mark logo.png --stamp letter.pdf --at 120,200 -o job",
     )

@@ -46,8 +46,14 @@ def add_commands(commands: Commands) -> None:
         metavar="COLUMN",
         help="the column with each document's number; a corrected row then replaces its old document",
     )
-    table("--expires", metavar="COLUMN|DATE", help="the last day on which a document is valid")
-    table("--cover", metavar="IMAGE", help="the seal's picture for rows that have no photo (default: a rosette)")
+    table(
+        "--expires", metavar="COLUMN|DATE", help="the last valid day: a column of dates, or one date such as 2031-12-31"
+    )
+    table(
+        "--cover",
+        metavar="IMAGE",
+        help="the seal's picture for rows that have no photo (default: a pattern of fine curves)",
+    )
     table("--omit", action="append", metavar="COLUMN", help="neither print nor record this column; may be repeated")
     pairs = {
         "--field": ("NAME=VALUE", "something that is the same in every row, such as title=Diploma"),

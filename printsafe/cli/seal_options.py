@@ -76,7 +76,9 @@ def add_seal_options(parser: Parser, *, usual_template: str) -> Callable[..., ob
             "--squeeze", action="store_true", help="soften blacks and whites, if the hidden mark would not show in them"
         ),
         research.add_argument(
-            "--film", metavar="JOB|IMAGE", help="keep this share 2, so that its film reveals the new mark too"
+            "--film",
+            metavar="JOB|IMAGE",
+            help="let a see-through film that you already have reveal what this seal hides too",
         ),
         research.add_argument("--decode", choices=DECODINGS, help="xnor for scans (default); and for film on paper"),
         cell.add_argument("--cell-dots", type=int, metavar="N", help="printer dots along a cell's side (default: 6)"),
@@ -89,7 +91,10 @@ def add_seal_options(parser: Parser, *, usual_template: str) -> Callable[..., ob
         ),
         strength.add_argument("--strength", type=float, metavar="X", help="the paper's T or λ (default: the method's)"),
         strength.add_argument(
-            "--target-cb-cdr", type=float, metavar="X", help="use the least strength that reaches this score, 0 to 1"
+            "--target-cb-cdr",
+            type=float,
+            metavar="X",
+            help="use the least strength at which the hidden mark shows this clearly, from 0 to 1",
         ),
         research.add_argument(
             "--kernel", choices=KERNELS, metavar="NAME", help=f"{' or '.join(KERNELS)} (default: floyd-steinberg)"
