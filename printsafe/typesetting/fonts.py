@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 from importlib import resources
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import uharfbuzz as hb
 from fontTools.unicodedata import ot_tags_from_script
@@ -38,6 +38,7 @@ _WEIGHT_NAMES = {
     900: "Black",
 }  # fmt: skip
 _UNSEEN = " \n\u200c\u200d\u200e\u200f\u061c\u034f\u2066\u2067\u2068\u2069"
+_MAY_BE_BLANK = ("Zs", "Cf", "Mn")  # spaces, and characters that only change their neighbours
 _SUFFIXES = (".ttf", ".otf", ".ttc", ".otc")
 _NO_EMBEDDING = 2  # the licence's code in the OS/2 table
 _LAST_RESORT = 1 << 14  # the head table's flag for a font of placeholder boxes
@@ -49,8 +50,12 @@ def tidy_text(text: str, name: str) -> str:
         raise InputError(f"{name}: {len(text):,} characters, over the limit of {MAX_TEXT:,}; shorten it")
     if any(unicodedata.category(character) == "Cs" for character in text):
         raise InputError(f"{name}: not valid Unicode; type it again in a UTF-8 terminal")
-    lines = _COMPOSABLE.sub(lambda run: unicodedata.normalize("NFC", run[0]), text.translate(_INVISIBLE)).splitlines()
+    lines = normalised(text.translate(_INVISIBLE), "NFC").splitlines()
     return "\n".join(" ".join(line.split()) for line in lines).strip()
+
+
+def normalised(text: str, form: Literal["NFC", "NFKC"]) -> str:
+    return _COMPOSABLE.sub(lambda run: unicodedata.normalize(form, run[0]), text)
 
 
 def quoted(text: str) -> str:
@@ -90,8 +95,7 @@ class Font(NamedTuple):
 
     def has(self, text: str) -> bool:
         """Whether every character that takes a glyph has one."""
-        glyph = self.shaper.get_nominal_glyph
-        return all(glyph(ord(character)) or _is_unseen(character) for character in text)
+        return all(_has_glyph(self, character) for character in text)
 
     def sets(self, text: str, script: str) -> bool:
         """Whether `text`, in the script of this ISO 15924 code, comes out right."""
@@ -100,6 +104,23 @@ class Font(NamedTuple):
         if script in UNSHAPED_SCRIPTS or "morx" in self.shaper.face.table_tags:
             return True
         return not set(ot_tags_from_script(script)).isdisjoint(self.shaper.face.get_table_script_tags("GSUB"))
+
+
+@lru_cache(maxsize=4096)
+def _has_glyph(font: Font, character: str) -> bool:
+    """Some fonts claim characters that they leave blank, which would drop them from a name unnoticed."""
+    if _is_unseen(character):
+        return True
+    if not font.shaper.get_nominal_glyph(ord(character)):
+        return False
+    if unicodedata.category(character) in _MAY_BE_BLANK or character == "\N{ARABIC TATWEEL}":
+        return True
+    buffer = hb.Buffer()
+    buffer.add_str(character)
+    buffer.guess_segment_properties()
+    hb.shape(font.shaper, buffer)  # a font may build a letter from other glyphs than its own
+    boxes = (font.shaper.get_glyph_extents(glyph.codepoint) for glyph in buffer.glyph_infos)
+    return any(box and box.width for box in boxes)
 
 
 def _is_unseen(character: str) -> bool:

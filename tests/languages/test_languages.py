@@ -5,6 +5,7 @@ import pytest
 from babel.messages.pofile import read_po
 
 from printsafe.errors import InputError
+from printsafe.issuing.batch.tasks import document_name
 from printsafe.languages.dates import days_meant, written_out
 from printsafe.languages.language import OWN_FOLDER, SHIPPED, best_language, load_language
 from printsafe.records.holder import details, holder_name
@@ -60,6 +61,7 @@ def test_wording_is_no_detail():
 
 def test_a_name_keeps_its_own_characters_and_letter_forms():
     assert tidy_text("\ufa19田 \u2067e\u0301\u2069", "name") == "\ufa19田 \u2067é\u2069"
+    assert document_name({"name": "\ufa19田"}, "id") == "\ufa19田-id.pdf"
     forms = [letter_forms("直骨", "zh"), letter_forms("直骨", "zh-TW"), letter_forms("直骨"), letter_forms("直子さん")]
     assert forms == ["zh-Hans", "zh-Hant", "zh-Hans", "ja"]
 

@@ -19,8 +19,8 @@ from tests.documents import FROZEN, RENDERERS, page_text, random_imprint, render
 SANS = Style(fonts_in(BUNDLED["sans"]))
 
 
-def block_font(name, characters, *, rules="", embedding=0):
-    """A font with PostScript outlines, in which every character is a square."""
+def block_font(name, characters, *, rules="", embedding=0, blank=""):
+    """A font with PostScript outlines, in which every character is a square, but those left `blank`."""
     pen = T2CharStringPen(1000, None)
     pen.moveTo((100, 0))
     for point in (900, 0), (900, 800), (100, 800):
@@ -30,7 +30,8 @@ def block_font(name, characters, *, rules="", embedding=0):
     builder = FontBuilder(1000, isTTF=False)
     builder.setupGlyphOrder(names)
     builder.setupCharacterMap(dict(zip(map(ord, characters), names[1:], strict=True)))
-    builder.setupCFF(name, {}, dict.fromkeys(names, square), {})
+    empty = {f"u{ord(one):04X}": T2CharStringPen(1000, None).getCharString() for one in blank}
+    builder.setupCFF(name, {}, dict.fromkeys(names, square) | empty, {})
     builder.setupHorizontalMetrics(dict.fromkeys(names, (1000, 100)))
     builder.setupHorizontalHeader()
     builder.setupNameTable({"psName": name})
@@ -143,3 +144,9 @@ def test_lines_break_at_spaces_then_at_joints_and_within_words_only_when_asked()
     ]
     assert wrap("cccccc d", len, 5, may_split=bool) == ["ccccc", "c d"]
     assert graphemes("ọ́क्षिเก้") == ["ọ́", "क्षि", "เก้"]
+
+
+def test_a_character_that_a_font_leaves_blank_is_one_that_it_lacks(tmp_path):
+    block_font("Gappy", "漢字\u3000", blank="字\u3000").save(tmp_path / "gappy.otf")
+    [font] = fonts_in(tmp_path / "gappy.otf")
+    assert font.has("漢\u3000") and not font.has("字")

@@ -33,6 +33,7 @@ from printsafe.records.holder import SALUTATIONS, holder_name, name_parts
 from printsafe.records.issued import Issued
 from printsafe.records.register_record import Record, pack, unpack
 from printsafe.typesetting.design import Design, fits
+from printsafe.typesetting.fonts import normalised
 
 _NAME_CHARACTERS = 40
 
@@ -243,7 +244,7 @@ def _remembered(path: InputFile, version: object) -> tuple[np.ndarray, Callable[
 
 def document_name(fields: Mapping[str, str], id: str) -> str:
     """A PDF's name: the letters and digits of the holder's, which are safe on any system, and the seal's id."""
-    text = unicodedata.normalize("NFKC", title(fields))
+    text = normalised(title(fields), "NFKC")
     kept = "".join(c if unicodedata.category(c)[0] in "LMN" else "-" for c in text)
     encoding = sys.getfilesystemencoding()
     nameable = kept.lower().encode(encoding, "replace").decode(encoding)
