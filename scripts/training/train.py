@@ -65,9 +65,11 @@ def _loss(scores: torch.Tensor, answers: torch.Tensor) -> torch.Tensor:
 def train(network: Network, tiles: list[Tile], steps: int, seed: int) -> None:
     optimiser = torch.optim.AdamW(network.parameters(), _RATE, weight_decay=0.03)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, _RATE, steps, pct_start=0.08, anneal_strategy="linear")
-    losses = []
+    losses, has_bfloat16 = [], bool(torch.cpu.get_capabilities().get("avx512_bf16"))
     for step, (patches, answers) in zip(range(1, steps + 1), batches(tiles, np.random.default_rng(seed)), strict=False):
-        loss = _loss(network(patches), answers)
+        with torch.autocast("cpu", enabled=has_bfloat16):
+            scores = network(patches)
+        loss = _loss(scores.float(), answers)
         optimiser.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 1)

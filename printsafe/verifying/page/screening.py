@@ -13,6 +13,7 @@ from printsafe.verifying.page.straightening import MESH, Overlay
 
 _SQUARE = MESH // 2  # at half resolution
 _PRINT = 0.012  # the least contrast, over a square, that counts as print
+_PALEST = 45  # grey levels between text and its ground. Paler print is decoration, which a picture need not show
 _AGREES = 0.7  # correlation with the issued print
 # What is left over, as a share of the print there. Less would show the model fainter changes, and take longer.
 _ON_PRINT, _ON_PAPER = 0.42, 0.03
@@ -61,6 +62,10 @@ def screen(overlay: Overlay) -> Screening:
     slopes = [cv2.Sobel(want, -1, n, 1 - n, ksize=1) for n in (1, 0)]
     across, down = (local(one, one) for one in slopes)
     text = np.minimum(across, down) > np.maximum(0.12 * np.maximum(across, down), _PRINT**2)
+    text &= (
+        shrunk(cv2.inRange(cv2.morphologyEx(overlay.issued, cv2.MORPH_GRADIENT, np.ones((5, 5))), _PALEST, 255), MESH)
+        > 0
+    )
     agrees = text & (wh > _AGREES * np.sqrt(ww * hh))
     contrast = wh / ww
     usual = float(np.median(contrast[agrees])) if agrees.any() else 1.0
