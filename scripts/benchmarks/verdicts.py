@@ -6,11 +6,14 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
+import cv2
 import numpy as np
 from forgeries import WHOLE, forge
+from signed import TRUST, sign
 from trials import PRINTER_DPI, cover_files, drifted, issue_seal, load_cover, print_table, run_all, sheet
 
 from printsafe.channel.damage import dust
+from printsafe.channel.ink import screen
 from printsafe.channel.profile import load_profile
 from printsafe.channel.trip import trip
 from printsafe.frame.layout import Box
@@ -18,6 +21,7 @@ from printsafe.reader.diagnosis import NO_SEAL
 from printsafe.reader.seals import read_seals
 from printsafe.records.issued import Issued
 from printsafe.verifying.seal.verdict import Judgement, judge
+from printsafe.verifying.signed.by_key import judge_by_key
 
 CELLS = 256
 PROFILES = ("laser", "inkjet", "feeder", "phone", "paper")
@@ -61,6 +65,24 @@ def one_patch(task: tuple[int, list[Path], int]) -> str:
     return "located" if found else judgement.verdict
 
 
+def shrunk(issued: Issued, scale: float, smoothing_dots: float) -> np.ndarray:
+    """The sheet from a driver that fits it to the page, smooths it, and screens the greys that this leaves."""
+    smaller = cv2.resize(sheet(issued), None, fx=scale, fy=scale)
+    return screen(cv2.GaussianBlur(smaller, (0, 0), smoothing_dots))
+
+
+def one_shrunk(task: tuple[list[Path], int]) -> tuple[str, str]:
+    """By register and by key. With less smoothing a seal matches, and with more the reader knows that it fails."""
+    covers, seed = task
+    random = np.random.default_rng([seed, 6])
+    issued = sign(issue_seal(load_cover(covers[seed % len(covers)], 128), 4, f"issuer {seed}"))
+    dots = shrunk(issued, 0.96 if seed % 2 else random.uniform(0.9, 0.995), random.uniform(0.6, 1.3))
+    profile = drifted(load_profile(str(random.choice(PROFILES[:4]))), seed, 0.15)
+    if not (seals := read_seals(trip(dots, PRINTER_DPI, profile, seed))):
+        return "unreadable", "unreadable"
+    return judge(seals[0], issued).verdict, judge_by_key(seals[0], TRUST).judgement.verdict
+
+
 def upper_bound(failures: int, trials: int) -> float:
     """The rate under which the true one lies, with 95% confidence (Clopper and Pearson, one-sided)."""
     low, high = failures / trials, 1.0
@@ -79,6 +101,7 @@ def main() -> None:
     parser.add_argument("--covers", type=Path, help="a folder of PNG covers (default: the bundled photo)")
     parser.add_argument("--trips", type=int, default=1000, help="genuine trips, and as many forged")
     parser.add_argument("--patches", type=int, default=60, help="trips for each size of patch")
+    parser.add_argument("--shrunk", type=int, default=100, help="trips of genuine seals that a driver has rescaled")
     args = parser.parse_args()
     covers = cover_files(args.covers)
 
@@ -90,6 +113,10 @@ def main() -> None:
         matched = 1 - upper_bound(args.trips - tally["genuine", "match"], args.trips)
         print(f"\nWith 95% confidence, under {upper_bound(accepted, args.trips):.2%} of forgeries match,", end=" ")
         print(f"and over {matched:.2%} of genuine seals do.")
+
+    rescaled = run_all(one_shrunk, [(covers, seed) for seed in range(args.shrunk)])
+    ways = zip(("by register", "by key"), zip(*rescaled, strict=True), strict=False)
+    print_table(["Shrunk and screened", *VERDICTS], ([way, *map(found.count, VERDICTS)] for way, found in ways))
 
     tasks = [(side, covers, seed) for side in PATCHES for seed in range(args.patches)]
     found = Counter(zip((task[0] for task in tasks), run_all(one_patch, tasks), strict=True))

@@ -34,6 +34,8 @@ def likeliest_cause(seen: Comparison, wear: Wear) -> Reason:
     is_solid = _is_solid(seen, wear)
     if is_shadowed(reading) and lost < _ONE_WAY and not is_solid:
         return Reason("shadow")
+    if seen.is_screened and not is_solid:
+        return Reason("ragged-print")
     if not seal.quality.is_fine_enough and not is_solid:
         return advice(seal.quality, seen.cell_mm)
     if reading.seams.mean() >= thresholds.ACCUSING_SEAMS and not is_solid:

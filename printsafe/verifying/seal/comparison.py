@@ -68,6 +68,21 @@ class Comparison:
         return ((self.reading.margin > 0) != (frame > 0)) & known
 
     @cached_property
+    def residue(self) -> np.ndarray:
+        """Over the whole seal: the scan less a clean print of the cells that were read, where ink to paper is 1."""
+        reading = self.reading
+        paper = (reading.margin > 0).astype(np.float32)
+        model = InkModel.fit(paper, unweave(reading.straight), choose(reading.usable, _TRAINING_CELLS))
+        return (reading.straight - weave(model.predict(paper))) / max(1 - model.black, 0.03)
+
+    @cached_property
+    def is_screened(self) -> bool:
+        """Whether a driver has laid its own screen over the cells, which leaves one pure wave in the residue."""
+        waves = np.abs(np.fft.rfft2(self.residue - blur(self.residue, 3))).astype(np.float32) / self.residue.size
+        strongest = np.sqrt(cv2.boxFilter(waves * waves, -1, (3, 3), normalize=False).max())
+        return bool(strongest > thresholds.SCREEN_WAVE * self.reading.contrast)
+
+    @cached_property
     def misfit(self) -> np.ndarray:
         """How far the scan is from a clean print of the cells that were read, where a typical place has 1.
 
@@ -76,10 +91,9 @@ class Comparison:
         reading = self.reading
         paper = (reading.margin > 0).astype(np.float32)
         busy = (cv2.blur(cv2.absdiff(paper, cv2.blur(paper, (3, 3))), (3, 3)) > 0.15) & reading.usable
-        model = InkModel.fit(paper, unweave(reading.straight), choose(reading.usable, _TRAINING_CELLS))
-        energy = blur(pool(np.square(reading.straight - weave(model.predict(paper))), PER_CELL), 0.8)
+        energy = blur(pool(np.square(self.residue), PER_CELL), 0.8)
         typical = float(np.median(energy[busy])) if busy.any() else 0
-        return self.seal.share(energy) / max(typical, (_LEAST_MISFIT * (1 - model.black)) ** 2, 1e-6)
+        return self.seal.share(energy) / max(typical, _LEAST_MISFIT**2)
 
     @cached_property
     def coloured(self) -> np.ndarray:

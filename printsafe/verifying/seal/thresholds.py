@@ -111,3 +111,14 @@ Less withdraws more true accusations."""
 ACCUSING_SEAMS = 0.03
 """A seal whose grid has seams over this share of it accuses no one. More names more crumpled forgeries, and would
 accuse a crumpled original."""
+
+RAGGED_FACTOR = 30
+"""Nor does a ragged print, unless it has so many times more errors than the reader estimates. Less names more
+forgeries that were printed badly, and would accuse an original that a driver has rescaled."""
+
+RAGGED_TILE, RAGGED_LEAST = 32, 0.008
+"""A print is ragged if three tiles of this side in four have this share of a forger's errors. It trades the same."""
+
+SCREEN_WAVE = 0.018
+"""It is also ragged if it has one wave this strong, as a share of a lone cell's contrast. Less finds a driver's screen
+in softer pictures, and takes blocked nozzles, which reach 0.015, for one."""

@@ -11,7 +11,7 @@ from printsafe.frame.pattern import frame_cells, ring_cells
 from printsafe.halftone.scores import cb_cdr, cdr, decode
 from printsafe.reader.diagnosis import NO_SEAL, Quality
 from printsafe.reader.seals import Seal
-from printsafe.reader.smoothing import blur
+from printsafe.reader.smoothing import blur, pool
 from printsafe.records.issued import Issued
 from printsafe.verifying.seal import thresholds
 from printsafe.verifying.seal.allowance import Wear, find_wear
@@ -111,9 +111,7 @@ def _compare(seen: Comparison, strict: bool) -> Judgement:
     rest = wrong & ~wear.aside, own, noise * ~seen.malformed, chance
     if is_clean or (wear.is_allowed and _within_noise(*rest, thresholds.WORN_DUST)):
         return replace(_matched(worn_areas(seen, wear), strict), aside=wear.aside)
-    if _may_accuse(seal.quality, seen.reading.seams) and (
-        found := _accusation(seen, wear, fragile, own_noise + ring_noise)
-    ):
+    if _may_accuse(seen, seal.quality) and (found := _accusation(seen, wear, fragile, own_noise + ring_noise)):
         return found
     return Judgement("unreadable", likeliest_cause(seen, wear))
 
@@ -172,14 +170,29 @@ def _deliberate(seen: Comparison, wrong: np.ndarray) -> np.ndarray:
     return (both_ways | (clean & (speck_kinds(seen.own) != 1))) & ~streaked
 
 
-def _may_accuse(quality: Quality, seams: np.ndarray) -> bool:
+def _may_accuse(seen: Comparison, quality: Quality) -> bool:
+    if quality.is_aliased or seen.reading.seams.mean() >= thresholds.ACCUSING_SEAMS:
+        return False
+    if seen.wrong.mean() < thresholds.RAGGED_FACTOR * quality.estimated_error_rate and _is_ragged(seen):
+        return False
     # When cells are faint, errors come in clumps that look like changes.
     limit = (
         thresholds.ACCUSING_FAINT_ESTIMATE
         if quality.contrast < thresholds.FAINT_CONTRAST
         else thresholds.ACCUSING_ESTIMATE
     )
-    return quality.estimated_error_rate < limit and not quality.is_aliased and seams.mean() < thresholds.ACCUSING_SEAMS
+    return quality.estimated_error_rate < limit
+
+
+def _is_ragged(seen: Comparison) -> bool:
+    """Whether a driver's screen shows or, as a camera blurs that away, even the best parts have errors.
+
+    The screen beats with the cells, and leaves clumps of well-formed wrong ones at every node of the beat.
+    """
+    errors, chance = (pool(plane.astype(np.float32), thresholds.RAGGED_TILE) for plane in (seen.wrong, seen.chance))
+    grainy = chance >= chance.mean() / 2
+    best = np.percentile(errors[grainy] / np.maximum(chance[grainy], 1e-6), 25)
+    return bool(best > thresholds.RAGGED_LEAST) or seen.is_screened
 
 
 def _within_noise(

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from forgeries import WHOLE, forge, made_to_agree
 from trials import issue_seal, load_cover
-from verdicts import upper_bound
+from verdicts import shrunk, upper_bound
 
 import printsafe
 from printsafe.channel import damage
@@ -124,3 +124,9 @@ def test_a_picture_without_grain_is_refused():
 def test_the_benchmarks_confidence_bound():
     assert upper_bound(0, 1000) == pytest.approx(1 - 0.05 ** (1 / 1000))
     assert upper_bound(5, 100) == pytest.approx(0.1023, abs=1e-4)
+
+
+@pytest.mark.parametrize(("scale", "smoothing", "device"), [(0.96, 1.1, "feeder"), (0.97, 1.1, "laser")])
+def test_a_seal_that_a_driver_has_shrunk_and_screened_is_not_accused(scale, smoothing, device):
+    found = verdict(trip(shrunk(seal(128), scale, smoothing), 600, profile(device), 1), seal(128))
+    assert (found.verdict, found.reason.code) == ("unreadable", "ragged-print")
