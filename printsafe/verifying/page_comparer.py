@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from printsafe.verifying.exact.check import GivenPdf
 
 _BEST_FIRST = ("same", "marked", "not-assessed", "changed")
-_DRAWN_AT_ONCE = 12  # issued pages, of 4 MB each
+_DRAWN_AT_ONCE = 4  # issued pages; each takes a tenth of a second, and the right one is mostly among the first
+_NEAREST = 2  # slots that are tried first whatever they look like, as a photo's silhouette says little
 
 
 def is_clean(check: PageCheck) -> bool:
@@ -61,8 +62,13 @@ class PageComparer:
         return check, Document(best.page, best.pages, tuple(alike) if best.pages > 1 else (), placed)
 
     def unsealed(self, page: Page, slots: Sequence[Slot]) -> tuple[PageCheck, Slot] | None:
-        """Compare a page that has no seal with those that it may be. None if it is none of them."""
+        """Compare a page that has no seal with those that it may be, the nearest first. None if it is none of them."""
         known = [(slot, one) for slot in slots for one in slot.document.editions if one.has_page(slot.page)]
+        if len(known) > _DRAWN_AT_ONCE:
+            from printsafe.verifying.silhouettes import Silhouette  # which loads a PDF renderer
+
+            silhouette = Silhouette(page.pixels)
+            known[_NEAREST:] = sorted(known[_NEAREST:], key=lambda pair: -silhouette.likeness(pair[1], pair[0].page))
         fit = self._exactly(page, known) or self._as_scan(page, known)
         if fit and fit[0].result == "changed" and not all(one.pdf for one in fit[1].document.editions):
             # The seal was also issued on another edition, whose other pages were not kept.
@@ -109,7 +115,7 @@ class PageComparer:
             check = find_page(page.pixels, list(drawn))
             if check and check.record and (best is None or _rank(check) < _rank(best[0])):
                 best = check, *drawn[check.record]
-                if is_clean(check):
+                if is_clean(check) and all(mark.kind != "print-added" for mark in check.marks):
                     break
         return best and (self._with_what_is_behind(best[0], page, best[2], best[1].page), best[1])
 

@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import random
 import tempfile
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from printsafe.assets import SAMPLE_PHOTO
 
 DRAW = """import pathlib, pypdfium2, sys
 for file in sorted(pathlib.Path(sys.argv[1]).glob("*.pdf")): pypdfium2.PdfDocument(file)[0].render(scale=300 / 72)"""
+SCAN = "gs -q -sDEVICE=pdfimage8 -r600 -dDownScaleFactor=2 -o OUT IN"
 VERIFY = (ROOT, "-m", "printsafe", "verify", "--register", "office.db", "--no-caveats")
 
 
@@ -45,10 +47,12 @@ def long_document(pages: int) -> list[list[str]]:
     Path(source := f"long-{pages}.pdf").write_bytes(file.getvalue())
     printsafe.issue([{"name": f"Holder of {pages}"}], "office.db", folder := f"long-{pages}", stamp=source)
     paper = Paper("long", *[next(Path(folder).glob("*.pdf")).read_bytes()] * 2)
+    order = random.Random(pages).sample(range(pages), pages)
     forms = {
         "as issued": paper.pdf,
         "saved again": Editor(paper).saved(),
-        "as pictures": Editor(paper).through("gs -q -sDEVICE=pdfimage8 -r600 -dDownScaleFactor=2 -o OUT IN"),
+        "as pictures": Editor(paper).through(SCAN),
+        "as pictures, shuffled": Editor(paper).pages(*order).through(SCAN),
     }
     rows = []
     for form, pdf in forms.items():
