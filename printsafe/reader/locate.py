@@ -17,6 +17,7 @@ from printsafe.reader.pyramid import build_pyramid, enlarge, scale, unit_length
 _TRACKING_PIXELS = 4.0  # a module has from this to twice this in the level that the band is followed in
 _LEAST_TRACKING_PIXELS = 2.4  # fewer no longer show the header's bits
 _SEARCHED_PIXELS = 2.8  # at this many pixels a module, a level shows every seal of that size
+_LEFT_TO_FINER_PIXELS = 1.8  # the next level shows smaller modules better, so this one can pass over rules and text
 _LEAST_MODULE_MM = 0.254
 _BENT_MODULES = 10  # how far a bent page may put a corner outside the outline that the rest gives
 _FINE_PIXELS = 1.9  # with fewer a module, some of a page's seals show only when it is enlarged
@@ -105,7 +106,8 @@ def _search(levels: list[np.ndarray]) -> tuple[list[Frame], list[Glimpse]]:
     glimpses: list[Glimpse] = []
     least_module = 0.0
     for level in reversed(range(len(levels))):
-        for ring in find_rings(_without(frames, levels[level], 2**level), least_module / 2**level):
+        least = max(least_module / 2**level, _LEFT_TO_FINER_PIXELS if level else 0)
+        for ring in find_rings(_without(frames, levels[level], 2**level), least):
             pose = scale(2**level) @ ring
             if not any(frame.holds(_centre(pose)) for frame in frames):
                 found = _examine(levels, pose)
