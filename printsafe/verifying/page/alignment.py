@@ -18,12 +18,14 @@ _COARSE = 3  # of the record's pixels in one of those that are matched
 _SIDE = 28  # of an anchor, in coarse pixels: 11 mm. Larger is harder to mistake, and harder to find on bent paper
 _MOST_ANCHORS = 260
 _LEAST_PRINT = 25  # an anchor's summed squared strokes: about two small letters'
+_FLAT = 0.005  # of the change in the other direction; the end of a rule has more
 
 _ALIKE, _SURELY_ALIKE = 0.55, 0.72  # correlation. Rows of other words, set alike, can reach the first
 _AS_GOOD = 0.06  # a second place that correlates this nearly as well leaves an anchor in doubt
 _REPEATS = 0.75  # of the best correlation, at a peak of its own. Small dots alias, so the wrong one may fit best
 _ERROR_MM, _UNKNOWN_MM = 0.1, 50
 _STRIDE_MM = 1.1  # anchors whose place is this sure are sought together; more is quicker, and risks the wrong row
+_RULE_STRIDE_MM = 2.5  # the same for pieces of a rule, which are left in doubt if another rule is within reach
 _WIDEST_SEARCH_MM = 14
 _CONTRADICTED = 3.5  # deviations from what the other anchors say
 # Beyond a fold or round a curl, print is squeezed or sheared. These are tried where nothing else was found.
@@ -75,6 +77,13 @@ def _anchors(picture: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
     return [issued[y : y + _SIDE, x : x + _SIDE] for x, y in corners], (corners - _SIDE / 2) * _COARSE - 0.5
 
 
+def _blind_axes(patches: list[np.ndarray]) -> np.ndarray:
+    """For each patch, whether it is the same all the way across, and all the way down, as a piece of a rule is."""
+    stack = np.reshape(patches, (-1, _SIDE, _SIDE))
+    change = np.column_stack([np.square(np.diff(stack, axis=axis)).sum(axis=(1, 2)) for axis in (2, 1)])
+    return change < _FLAT * change[:, ::-1]
+
+
 class _Search:
     def __init__(self, pixels: np.ndarray, start: Start, record: PageRecord) -> None:
         self._unit = record.dpi / 25.4
@@ -82,6 +91,7 @@ class _Search:
         self._shrink -= self._shrink % 2 * (self._shrink > 3)
         self._scan = strokes(shrunk(pixels, self._shrink))
         self._patches, self.anchors = _anchors(record.picture)
+        self._blind = _blind_axes(self._patches)
         self.warp, count = Warp(start.on_page, start.in_scan, self._unit), len(self.anchors)
         self.likeness, self._rescues = np.zeros(count), np.zeros(count, bool)
         self._sought_at, self._sought_within = np.zeros((count, 2)), np.full(count, np.inf)
@@ -94,13 +104,14 @@ class _Search:
 
     def grow(self) -> None:
         """Seek the surest anchors first, and seek again those that were missed when more is known of their place."""
-        while len(waiting := np.flatnonzero(self._errors[: len(self.anchors)].max(axis=1) > self._unit)):
-            doubt, bend = self.warp.doubt(self.anchors[waiting]), self.warp.bend(self.anchors[waiting])
+        matters, stride = ~self._blind, np.where(self._blind.any(axis=1), _RULE_STRIDE_MM, _STRIDE_MM) * self._unit
+        while len(waiting := np.flatnonzero(((self._errors[: len(matters)] > self._unit) & matters).any(axis=1))):
+            bend, doubt = (part * matters[waiting] for part in self._expected(waiting))
             widest, moved = doubt.max(axis=1), np.abs(bend - self._sought_at[waiting]).max(axis=1)
             fresh = (widest < 0.5 * self._sought_within[waiting]) | (moved > self._unit + 0.5 * widest)
             if not fresh.any():
                 return
-            chosen = fresh & (widest <= max(_STRIDE_MM * self._unit, 1.5 * widest[fresh].min()))
+            chosen = fresh & (widest <= np.maximum(stride[waiting], 1.5 * widest[fresh].min()))
             self._sought_at[waiting[chosen]], self._sought_within[waiting[chosen]] = bend[chosen], widest[chosen]
             self._seek(waiting[chosen], 3 * doubt[chosen] + 0.8 * self._unit, [np.eye(2)], _ALIKE)
 
@@ -109,12 +120,15 @@ class _Search:
         lost = np.flatnonzero((self.likeness == 0) & ~self._rescues)
         if not len(lost) or (self.likeness > _SURELY_ALIKE).sum() < 2 or self._rescues.sum() >= _MOST_RESCUES:
             return False
-        doubt = self.warp.doubt(self.anchors[lost])
+        doubt = self._expected(lost)[1] * ~self._blind[lost]
         chosen = [n for n in np.argsort(doubt.max(axis=1)) if doubt[n].max() > _LOST_MM * self._unit][:6]
         self._rescues[lost[chosen]] = True
         if chosen:
             self._seek(lost[chosen], 4 * doubt[chosen] + 3 * self._unit, [np.eye(2), *_SQUEEZES], _SURELY_ALIKE - 0.05)
         return bool(chosen)
+
+    def _expected(self, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.warp.expected(self._covariance[np.ix_(chosen, self._known)])
 
     def _seek(self, chosen: np.ndarray, reach: np.ndarray, shapes: list[np.ndarray], least: float) -> None:
         points = self.anchors[chosen, None] + _COARSE * 8 * np.array([[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1]])
@@ -126,6 +140,7 @@ class _Search:
             tries = (self._match(self._patches[anchor], middle, own @ shape, most) for shape in shapes)
             likeness, place, spread = max(tries, key=lambda one: one[0])
             if likeness > least:
+                spread[self._blind[anchor]] = _UNKNOWN_MM * self._unit / _COARSE
                 self.likeness[anchor], self._errors[anchor] = likeness, _ERROR_MM * self._unit + _COARSE * spread
                 found.append((anchor, (place + 0.5) * self._shrink - 0.5))
         if found:
@@ -136,7 +151,7 @@ class _Search:
     def _refit(self) -> None:
         """Fit the warp to what was found, less any anchor that the others contradict."""
         while True:
-            known = np.flatnonzero(np.isfinite(self._errors[:, 0]))
+            known = self._known = np.flatnonzero(np.isfinite(self._errors[:, 0]))
             covariance = self._covariance[np.ix_(known, known)]
             surprise = self.warp.fit(self._points[known], self._bends[known], self._errors[known], covariance)
             if surprise.max() < _CONTRADICTED or len(known) < 8:

@@ -10,6 +10,7 @@ import numpy as np
 # How far paper is expected to bend, and over what length, in millimetres: a curl, and a fold or crumpling. More
 # follows worse paper, and searches more widely.
 _BENDS = ((12.0, 220.0), (1.1, 35.0))
+_USELESS_MM = 30  # a measurement with an error this large is left out, which makes the fit several times quicker
 
 
 class Warp:
@@ -18,7 +19,8 @@ class Warp:
     def __init__(self, on_page: np.ndarray, in_scan: np.ndarray, unit: float) -> None:
         homography = cv2.findHomography(on_page, in_scan)[0]
         self._homography, self.unit = homography / (homography[2] @ [*on_page.mean(axis=0), 1]), unit
-        self._known, self._weights, self._inverses = on_page[:0], np.zeros((2, 0)), np.zeros((2, 0, 0))
+        self._known, self._weights = on_page[:0], np.zeros((2, 0))
+        self._inverses: list[tuple[np.ndarray, np.ndarray]] = []  # for each axis, with the points that it covers
 
     def covariance(self, points: np.ndarray, others: np.ndarray) -> np.ndarray:
         ones, twos = points.astype(np.float32), others.astype(np.float32)
@@ -34,18 +36,24 @@ class Warp:
 
         Returns by how many deviations each differs from what the others say.
         """
-        self._known = points
-        self._inverses = np.linalg.inv([covariance + np.diag(error**2) for error in errors.T])
-        self._weights = np.einsum("aij,ja->ai", self._inverses, bends)
-        return (np.abs(self._weights) / np.sqrt(np.einsum("aii->ai", self._inverses))).max(axis=0)
+        self._known, self._inverses = points, []
+        self._weights, surprise = np.zeros((2, 2, len(points)))
+        for axis, error in enumerate(errors.T):
+            used = np.flatnonzero(error < _USELESS_MM * self.unit)
+            inverse = np.linalg.inv(covariance[np.ix_(used, used)] + np.diag(error[used] ** 2))
+            self._weights[axis, used] = weights = inverse @ bends[used, axis]
+            surprise[axis, used] = np.abs(weights) / np.sqrt(inverse.diagonal())
+            self._inverses.append((used, inverse))
+        return surprise.max(axis=0)
 
     def bend(self, points: np.ndarray) -> np.ndarray:
         return self.covariance(points, self._known) @ self._weights.T
 
-    def doubt(self, points: np.ndarray) -> np.ndarray:
-        """The standard deviation of the bend, across and down."""
-        shared, own = self.covariance(points, self._known), sum((size * self.unit) ** 2 for size, _ in _BENDS)
-        return np.sqrt(np.maximum(own - ((shared @ self._inverses) * shared).sum(axis=2), 0)).T
+    def expected(self, shared: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The bend and its standard deviation, at points that have this covariance with those that were fitted."""
+        own = sum((size * self.unit) ** 2 for size, _ in _BENDS)
+        told = [((shared[:, used] @ inverse) * shared[:, used]).sum(axis=1) for used, inverse in self._inverses]
+        return shared @ self._weights.T, np.sqrt(np.maximum(own - np.transpose(told), 0))
 
     def bend_to(self, points: np.ndarray, in_scan: np.ndarray) -> np.ndarray:
         """The bend that would take these points to those."""
