@@ -9,6 +9,7 @@ from printsafe.api.calls import public_call
 from printsafe.errors import InputError
 from printsafe.files.atomic import StrPath, refuse_overwrite
 from printsafe.files.folders import scan_files
+from printsafe.files.memory import InputFile
 from printsafe.progress import Progress
 from printsafe.records.baseline import LEAST_SCANS, learn_baseline, save_baseline
 from printsafe.verifying.inspection import Finding, Rules, inspect_file
@@ -70,7 +71,7 @@ def enrol(
     return Enrolled(Path(output), baseline.scans, baseline.score, baseline.threshold, tuple(left_out))
 
 
-def _findings(files: list[str], source: Source, progress: Progress | None) -> Iterator[Finding]:
+def _findings(files: list[InputFile], source: Source, progress: Progress | None) -> Iterator[Finding]:
     with source.open() as judge:
         for done, file in enumerate(files):
             if progress:
