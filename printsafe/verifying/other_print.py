@@ -38,6 +38,9 @@ def has_print_beside(pixels: np.ndarray, outlines: Sequence[np.ndarray], pixels_
     outside = cv2.dilate(checked, _square(2 * _MARGIN_MM)) == 0
     if not outside.any() or not checked.any():
         return False
+    samples = cv2.resize(pixels, outside.shape[::-1], interpolation=cv2.INTER_NEAREST)
+    if np.count_nonzero(samples[outside] < (1 - _INK) * 255) < _LEAST_LETTERS:  # as on most scans, and quick to tell
+        return False
     small = _reduced(pixels, factor)
     paper = _paper(small)
     level = np.percentile(paper[checked > 0], 75)

@@ -3,6 +3,7 @@
 import ctypes
 from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from printsafe.files.pdf.document import bitmap_over
 from printsafe.files.pictures.decoding import quietly
 
 POINTS_A_MM = 72 / 25.4
-_BAND_PIXELS = 12_000_000
+_BAND_PIXELS = 4_000_000
 
 
 @contextmanager
@@ -51,8 +52,6 @@ def draw_view(
     It is drawn `finer` times as large and then reduced, since pdfium moves letters to whole pixels and widens
     hairlines.
     """
-    import cv2
-
     height, width = shape
     flags = view_flags(printing=printing, colour=colour)
     step, bands = max(1, _BAND_PIXELS // (finer * finer * width)), []
@@ -63,8 +62,18 @@ def draw_view(
         with bitmap_over(fine) as bitmap:
             clip = raw.FS_RECTF(0, 0, finer * width, finer * rows)
             raw.FPDF_RenderPageBitmapWithMatrix(bitmap, page, raw.FS_MATRIX(*matrix.T.ravel()), clip, flags)
-        bands.append(cv2.resize(fine, (width, rows), interpolation=cv2.INTER_AREA))
+        bands.append(_reduced(fine, finer))
     return np.concatenate(bands)
+
+
+def _reduced(fine: np.ndarray, factor: int) -> np.ndarray:
+    """The means of squares of pixels. OpenCV's own takes twice as long, unless it halves."""
+    import cv2
+
+    if factor < 3:
+        return cv2.resize(fine, None, fx=1 / factor, fy=1 / factor, interpolation=cv2.INTER_AREA)
+    rows = fine.reshape(-1, factor, *fine.shape[1:]).sum(axis=1, dtype=np.uint16)
+    return cv2.convertScaleAbs(reduce(np.add, (rows[:, n::factor] for n in range(factor))), alpha=1 / factor**2)
 
 
 def fonts_embedded(page: Any) -> bool:
