@@ -21,6 +21,10 @@ def add_commands(commands: Commands) -> None:
         "verify",
         _verify,
         summary="check that a scan, photo or PDF is the document that was issued",
+        details="MATCH means that the seal is the issued one, and that no change was found on any page. Read each "
+        "CAVEAT under it: that is something left for you to look at. UNREADABLE accuses nobody, and says what to try. "
+        "Do not accept a document with any other verdict. The exit status is 0 if everything matches, 1 if anything "
+        "is refused, 2 if a file would not open, and 3 if something could not be judged.",
         example="printsafe verify letter.pdf --register office.db --no-caveats\n"
         "printsafe verify pile/ --register office.db --report report.html\n"
         "printsafe verify page1.jpg page2.jpg --together --trust college.pub --pages published/\n"
@@ -66,19 +70,28 @@ def add_commands(commands: Commands) -> None:
         commands,
         "enrol",
         _enrol,
-        summary="learn what originals look like, for the copy check",
+        summary="learn how originals look on your scanner, so that verify can spot photocopies",
+        details="The documents must have been issued with --copy-check.",
         example="printsafe enrol originals/ --job job -o baseline.toml",
     )
     parser.add_argument("scans", metavar="SCAN", nargs="+", help=f"{_SCANS}, with five or more original seals in all")
     _add_records(parser)
-    parser.add_argument("-o", "--output", metavar="BASELINE.toml", required=True, help="the baseline to write")
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="BASELINE.toml",
+        required=True,
+        help="the file to write, for `printsafe verify --baseline`",
+    )
 
 
 def _add_records(parser: argparse.ArgumentParser) -> "argparse._MutuallyExclusiveGroup":
     group = parser.add_mutually_exclusive_group(required=True)
     group.add_argument("--job", metavar="JOB", help="the folder that `printsafe create` wrote")
     group.add_argument(
-        "--register", metavar="FILE", help="the register that `printsafe issue` wrote, or a field copy of it"
+        "--register",
+        metavar="FILE",
+        help="the register that `printsafe issue` wrote, or a copy of it from `printsafe register export`",
     )
     return group
 

@@ -84,6 +84,8 @@ def on_paper(folder: Path, papers: dict[str, Paper], _: int) -> Iterator[Case]:
         return [folder / "printed" / name for name in kept(pdf.with_suffix(".scans"), names).read_text().split()]
 
     for seed, (paper, name, edit, is_change) in enumerate(each_edit(papers), 7000):
+        if name == edits.FAITHFUL_PICTURE:
+            continue
         row, passes = ("Changes to issued print", OUTCOMES[3:]) if is_change else ("Other edits", OUTCOMES[1:])
         yield Case(f"{row}, on paper", name, partial(scans, *edited(folder, paper, name, edit), paper, seed), passes)
 

@@ -13,6 +13,8 @@ from whole.papers import SIGNING_AT, logo
 
 Edit = Callable[[Editor], Editor | bytes]
 
+FAITHFUL_PICTURE = "a picture of the page over other text"  # which prints as the genuine page, in other dots
+
 _FACE = ImageOps.mirror(Image.open(SAMPLE_PHOTO).convert("L").crop((130, 60, 320, 290)))
 _RAISE = box(), words("$ 98,500")
 _ON, _OFF = "ON", "OFF"
@@ -119,7 +121,7 @@ OTHERS: dict[str, Edit] = {
     ),
     "hidden text for a program to read": lambda e: e.paint(_salary(e), words("$ 98,500", mode=3)),
     "white text": lambda e: e.paint(e.at(25, 214), words("Rated outstanding", colour=(1, 1, 1))),
-    "a picture of the page over other text": lambda e: e.flatten(0).paint(_salary(e), words("$ 98,500", mode=3)),
+    FAITHFUL_PICTURE: lambda e: e.flatten(0).paint(_salary(e), words("$ 98,500", mode=3)),
     "a layer that is switched off": lambda e: e.paint(_salary(e), *_RAISE, layer={"View": _OFF, "Print": _OFF}),
     "a hidden field": lambda e: e.field(_salary(e), "$ 98,500", *_RAISE, flags=HIDDEN),
     "a sticky note": lambda e: e.annotate(e.at(190, 75, 6, 6), "Text", Contents="Now $ 98,500", flags=SCREEN_ONLY),
