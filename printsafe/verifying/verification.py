@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any, cast
+from typing import Any
 
 from printsafe.errors import InputError, UnreadableError
 from printsafe.records.baseline import Baseline
@@ -142,7 +142,7 @@ def conclude(finding: Finding, baseline: Baseline | None) -> Verification:
         fields=dict(record.fields) if record else {},
         worn=tuple(WornArea(*one.box, one.kind) for one in judgement.worn),
         expires=expires.isoformat() if expires else None,
-        page_check=cast(PageResult, page_result),
+        page_check=page_result,
         page_reason=page_reason,
         page_changes=tuple(PageArea(*place) for place in page.changes or [one.place for one in page.marks])
         if page

@@ -87,7 +87,8 @@ def on_paper(folder: Path, papers: dict[str, Paper], _: int) -> Iterator[Case]:
         if name == edits.FAITHFUL_PICTURE:
             continue
         row, passes = ("Changes to issued print", OUTCOMES[3:]) if is_change else ("Other edits", OUTCOMES[1:])
-        yield Case(f"{row}, on paper", name, partial(scans, *edited(folder, paper, name, edit), paper, seed), passes)
+        [pdf] = edited(folder, paper, name, edit)
+        yield Case(f"{row}, on paper", name, partial(scans, pdf, paper, seed), passes)
 
 
 def saved_again(folder: Path, papers: dict[str, Paper], _: int) -> Iterator[Case]:

@@ -46,9 +46,7 @@ def differing(issued: View, found: View, rough: np.ndarray | None = None) -> tup
         plane[:_RIM] = plane[-_RIM:] = plane[:, :_RIM] = plane[:, -_RIM:] = False
     _excuse_slides(issued.grey, found.grey, darker, lighter)
     if rough is not None and (rough & (darker | lighter)).any():
-        blurred = _both_ways(
-            *(cv2.GaussianBlur(one.grey, (0, 0), _ROUGH_BLUR) for one in (issued, found)), _ROUGH_SLACK
-        )
+        blurred = _through_blur(issued.grey, found.grey, _ROUGH_BLUR, _ROUGH_SLACK)
         darker, lighter = np.where(rough, blurred[0], darker), np.where(rough, blurred[1], lighter)
     return darker | _recoloured(issued, found), lighter
 
@@ -57,7 +55,7 @@ def _sharply(issued: np.ndarray, found: np.ndarray) -> tuple[np.ndarray, np.ndar
     darker, lighter = _both_ways(issued, found, _GREY_SLACK)
     if darker.any() or lighter.any():
         # A stroke of one pixel that has moved by half of one is paler, which a slight blur hides.
-        blurred = _both_ways(*(cv2.GaussianBlur(one, (0, 0), _FINE_BLUR) for one in (issued, found)), _GREY_SLACK)
+        blurred = _through_blur(issued, found, _FINE_BLUR, _GREY_SLACK)
         near = cv2.dilate((blurred[0] | blurred[1]).view(np.uint8), _ones(5, 5)) > 0
         darker, lighter = darker & near, lighter & near
     return darker, lighter
@@ -76,6 +74,10 @@ def _excuse_slides(issued: np.ndarray, found: np.ndarray, darker: np.ndarray, li
             still = np.logical_or(*_sharply(np.roll(issued[part], slide, axis), found[part]))
             fits = cv2.dilate(still.view(np.uint8), _ones(*(_SLID if axis else _SLID[::-1]))) == 0
             darker[part][fits] = lighter[part][fits] = False
+
+
+def _through_blur(issued: np.ndarray, found: np.ndarray, blur: float, slack: int) -> tuple[np.ndarray, np.ndarray]:
+    return _both_ways(cv2.GaussianBlur(issued, (0, 0), blur), cv2.GaussianBlur(found, (0, 0), blur), slack)
 
 
 def _both_ways(issued: np.ndarray, found: np.ndarray, slack: int) -> tuple[np.ndarray, np.ndarray]:

@@ -81,7 +81,8 @@ class Editor:
     def retype(self, old: str, new: str) -> "Editor":
         """Change the text itself, in its own font. The rest of the line moves along."""
         for page in self.pdf.pages:
-            for owner in (page, *(form for form in page.form_xobjects.values())):
+            owners: list[pikepdf.Page | pikepdf.Object] = [page, *page.form_xobjects.values()]
+            for owner in owners:
                 steps = pikepdf.parse_content_stream(owner)
                 for index, step in enumerate(steps):
                     if str(step.operator) == "Tj" and old.encode() in (text := bytes(step.operands[0])):
@@ -127,7 +128,7 @@ class Editor:
         return self
 
     def field(self, spot: Spot, value: str, *drawings: Callable[[Spot], Drawing], **keys: Any) -> "Editor":
-        style = {"DA": "/Helv 9 Tf 0 g", "MK": Dictionary(BG=[1])}
+        style: dict[str, Any] = {"DA": "/Helv 9 Tf 0 g", "MK": Dictionary(BG=[1])}
         return self.annotate(spot, "Widget", *drawings, FT=Name.Tx, T="field", V=value, **style, **keys)
 
     def flatten(self, page: int, dpi: int = 300) -> "Editor":
