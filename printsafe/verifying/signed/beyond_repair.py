@@ -11,6 +11,7 @@ from printsafe.frame.layout import Box
 from printsafe.reader.diagnosis import advice
 from printsafe.signing.claims import Claims
 from printsafe.verifying.seal import thresholds
+from printsafe.verifying.seal.tiles import noise_limit
 from printsafe.verifying.seal.verdict import Judgement
 from printsafe.verifying.signed.islands import moves, well_formed_parts
 from printsafe.verifying.signed.restoring import Restorer
@@ -21,6 +22,9 @@ _LEAST_OF_EACH = 3  # wrong samples of each colour. A spotless scan needs one of
 _RIM_GAP = 6  # cells of a gap in a crease that are taken to be crease too
 _SPOTLESS = 0.05  # the share of the seal that dust may make malformed
 _MOST_RING_ERRORS = 0.01  # amid clean grain; more shows that the print or the count cannot be believed
+# A driver's screen turns up to this many times more of a halftone's cells than of the ring's. Less names more
+# forgeries that were printed badly, and would accuse an original that was rescaled.
+_FRAILER_THAN_RING = 12
 _MOST_SEAMS = 0.01
 _MOST_ALTERED = 0.5  # of the picture
 _CROSS = np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]], np.float32)
@@ -66,6 +70,8 @@ def _wrong_samples(restorer: Restorer, claims: Claims) -> np.ndarray | None:
         # A part that does not reach the frame may have slipped as a whole.
         if part in framed or errors.min() > 0.12 * members.sum():
             counted |= members & differs[0] & stands_out.take(cells)
+    if counted.sum() <= noise_limit(_FRAILER_THAN_RING * in_ring.mean() * len(cells)):
+        return None
     is_spotless = looks.malformed.mean() < _SPOTLESS and not (seal.is_two_tone or looks.reading.seams.any())
     fewer, more = sorted(np.count_nonzero(counted & colour) for colour in (ink, ~ink))
     if not (fewer >= _LEAST_OF_EACH or (is_spotless and (fewer or more >= 2 * _LEAST_OF_EACH))):

@@ -120,3 +120,12 @@ def test_specks_that_a_scanner_removed_are_restored():
     ink = (cells() == 0).view(np.uint8)
     picture = np.where(cv2.boxFilter(ink, -1, (3, 3), normalize=False) == 1, np.uint8(255), cells())
     assert np.array_equal(judge_by_key(scanned(enlarged(picture)), TRUST).issued.share1, seal().share1)
+
+
+@pytest.mark.parametrize(("in_ring", "verdict"), [(0.005, "unreadable"), (0.0, "mismatch")])
+def test_wrong_cells_all_over_accuse_only_if_the_ring_was_printed_well(in_ring, verdict):
+    """A driver's screen turns ten times more of the picture's cells than of the ring's, and leaves them well formed."""
+    picture, rates = cells(), in_ring * data_cells(seal().layout)
+    rates[seal().layout.share_box.slices] = 0.06
+    picture[np.random.default_rng(1).random(picture.shape) < rates] ^= 255
+    assert judge_by_key(scanned(enlarged(picture)), TRUST).judgement.verdict == verdict
