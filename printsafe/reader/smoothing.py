@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 
-def pool(values: np.ndarray, step: int) -> np.ndarray:
+def pool(values: np.ndarray, step: float) -> np.ndarray:
     """Means over squares of about `step` cells."""
     rows, columns = (max(1, round(side / step)) for side in values.shape[:2])
     return cv2.resize(values, (columns, rows), interpolation=cv2.INTER_AREA)
