@@ -16,8 +16,11 @@ from wear import RANGES
 
 import printsafe
 from printsafe.channel.captures import grey
+from printsafe.channel.ink import lay_ink, samples_needed
 from printsafe.channel.profile import Profile, load_profile, vary
+from printsafe.channel.sensor import scan_sheet, total_blur_um
 from printsafe.channel.trip import trip
+from printsafe.channel.view import plan_view
 from printsafe.channel.wear import worn_trip
 from printsafe.characterise.prediction import SAFE_ERROR_RATE
 from printsafe.errors import UnreadableError
@@ -34,7 +37,7 @@ from printsafe.report.grades import trend_plots
 from printsafe.verifying.seal.verdict import judge
 
 DEVICES = ("laser", "feeder", "inkjet", "phone")
-SIMULATORS = {"first": trip, "second": other_trip}
+SIMULATORS = ("first", "second")
 SEALS = ("certificate", "four dots")
 ALLOWED_DB = 1.5
 COUNTED_CELLS = 25_000  # at the safe rate, enough to count 25 errors
@@ -72,13 +75,22 @@ def crossing_db(pixels: np.ndarray, margin: Margin, read: Reader, truth: np.ndar
     return step * here / (here - there) if here * there <= 0 else math.copysign(math.inf, step)
 
 
+def scanned(simulator: str, dots: np.ndarray, profile: Profile, print_seed: int, seed: int) -> np.ndarray:
+    """The first simulator scans one print again. The second cannot keep a print, so it makes a new one each time."""
+    if simulator == "second":
+        return other_trip(dots, PRINTER_DPI, profile, seed)
+    samples = samples_needed(PRINTER_DPI, total_blur_um(profile))
+    printed = lay_ink(dots, PRINTER_DPI, profile.printer, print_seed, samples=samples)
+    return scan_sheet(printed, plan_view(dots, PRINTER_DPI, profile, seed), profile, seed)
+
+
 def one_device(task: tuple[str, str, str, int, int]) -> tuple[list[float], float]:
-    """The margins of repeated scans, each of a new print, and the crossing of the first."""
+    """The margins of repeated scans, and the crossing of the first."""
     simulator, device, kind, repeats, first = task
     issued = a_seal(kind, first)
     margins, crossing = [], math.nan
     for seed in range(first, first + repeats):
-        pixels = SIMULATORS[simulator](sheet(issued), PRINTER_DPI, load_profile(device), seed)
+        pixels = scanned(simulator, sheet(issued), load_profile(device), first, seed)
         seal = first_seal(pixels)
         assert seal, task
         margin = measure_seal(pixels, seal).margin
@@ -197,7 +209,7 @@ def draw_print_run(picture: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=4, help="scans on each device; 0 leaves them out")
-    parser.add_argument("--lives", type=int, default=120, help="seals that are graded and then worn")
+    parser.add_argument("--lives", type=int, default=100, help="seals that are graded and then worn")
     parser.add_argument("--real-scans", type=Path, help="a folder of scan_N.jpg, truth_N.png and scored.png")
     parser.add_argument("--real-photos", type=Path, help="a folder of NAME.scan.* and NAME.truth.png")
     parser.add_argument("--seed", type=int, default=3000, help="the first; the grades were tuned on lower ones")
