@@ -66,7 +66,7 @@ def crossing_db(pixels: np.ndarray, margin: Margin, read: Reader, truth: np.ndar
         sigma, wrong = margin.added_noise(margin.db + db), []
         for seed in range(min(math.ceil(COUNTED_CELLS / scored.sum()), 12) if sigma else 1):
             seal = read(with_noise(pixels, sigma, 1000 + seed))
-            wrong.append(np.mean((seal.cells != truth)[scored]) if seal else 0.5)
+            wrong.append(float(np.mean(seal.cells[scored] != truth[scored])) if seal else 0.5)
         return math.log(max(float(np.mean(wrong)), 2e-5) / SAFE_ERROR_RATE)
 
     here = log_rate(0)
@@ -122,7 +122,7 @@ def captures(scans: Path | None, photos: Path | None) -> Iterator[Capture]:
         yield Capture(file, file.with_name(f"{file.name.partition('.')[0]}.truth.png"))
 
 
-def one_capture(capture: Capture) -> list[object]:
+def one_capture(capture: Capture) -> list[str]:
     pixels, truth = load_picture(capture.scan), load_bitmap(capture.truth)
     scored = load_bitmap(capture.scored) > 0 if capture.scored else np.ones(truth.shape, bool)
 
@@ -136,12 +136,10 @@ def one_capture(capture: Capture) -> list[object]:
     seal = read(pixels)
     assert seal, capture.scan
     measures = measure_seal(pixels, seal)
-    margin, wrong = measures.margin, np.mean((seal.cells != truth)[scored])
+    margin, wrong = measures.margin, np.mean(seal.cells[scored] != truth[scored])
     crossing = f"{crossing_db(pixels, margin, read, truth, scored):+.1f}" if margin.db > 0 else ""
     name = capture.scan.name.partition(".")[0]
-    row = [name, f"{scored.sum():,}", f"{measures.pixels_per_cell:.1f}", f"{wrong:.3%}", f"{margin.db:.1f}", crossing]
-    print(*row, flush=True)
-    return row
+    return [name, f"{scored.sum():,}", f"{measures.pixels_per_cell:.1f}", f"{wrong:.3%}", f"{margin.db:.1f}", crossing]
 
 
 def office_device(seed: int) -> Profile:
@@ -180,7 +178,7 @@ def one_life(seed: int) -> tuple[str, list[str]]:
 
 
 def report_letters(count: int, seed: int) -> None:
-    verdicts = defaultdict(list)
+    verdicts: dict[str, list[str]] = defaultdict(list)
     for when_new, later in run_all(one_life, range(seed, seed + count)):
         verdicts[when_new] += later
     rows = [
