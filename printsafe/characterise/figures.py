@@ -71,6 +71,9 @@ def finest_cell_um(sightings: Sequence[Sighting], safe_dots: int, dot_um: float)
     below, aim = safe_dots - 1, -NormalDist().inv_cdf(SAFE_ERROR_RATE)
     other = safe_dots if safe_dots in sigmas else below - 1
     slope = (sigmas.get(other, 0) - sigmas.get(below, 0)) / (other - below)
+    for one in sightings:
+        if one.pattern.cell_dots == safe_dots and other < below:  # too few errors for a rate still set a least slope
+            slope = max(slope, -NormalDist().inv_cdf(_LEAST_ERRORS / one.pattern.cells.size) - sigmas.get(below, 0))
     if not 0 < sigmas.get(below, 0) < aim or slope <= 0:
         return Estimate((below + 0.5) * dot_um, 0.5 * dot_um)
     past = min((aim - sigmas[below]) / slope, 1)

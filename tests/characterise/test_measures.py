@@ -72,8 +72,13 @@ def gaussian(cycles, sigma):
 
 @pytest.mark.parametrize(
     ("rates", "dots", "doubt"),
-    [({1: 0.42, 2: 0.0024, 3: 0}, 2.1, 0.11), ({2: 0.31, 3: 0.0002}, 2.85, 0.1), ({3: 0}, 2.5, 0.5)],
-    ids=["carried on", "between two sizes", "no rate"],
+    [
+        ({1: 0.42, 2: 0.0024, 3: 0}, 2.1, 0.11),
+        ({2: 0.31, 3: 0.0002}, 2.85, 0.1),
+        ({3: 0}, 2.5, 0.5),
+        ({2: 0.26, 3: 0}, 2.8, 0.33),
+    ],
+    ids=["carried on", "between two sizes", "no rate", "from many errors to none"],
 )
 def test_the_finest_cell_lies_under_the_recommended_one(rates, dots, doubt):
     seen = [Sighting(Mock(cell_dots=size, cells=Mock(size=50_000)), None, rate, None) for size, rate in rates.items()]
