@@ -45,7 +45,11 @@ def test_every_reason_is_given_the_values_that_its_words_need():
         (Reason("picture-changed", count=1), "the picture in the seal was changed in 1 place"),
         (Reason("picture-changed", count=3), "the picture in the seal was changed in 3 places"),
         (Reason("cut-off", "top"), "top edge cut off; scan again with the whole seal in view"),
-        (Reason("too-few-pixels", pixels=1.23, dpi=600), "1.2 pixels a cell; scan at 600 dpi, or photograph closer"),
+        (
+            Reason("too-few-pixels", pixels=1.23, dpi=600),
+            "the seal has too few pixels, with 1.2 pixels a cell; scan at 600 dpi or photograph closer, "
+            "and send the original file, as messengers shrink pictures",
+        ),
         (Reason("bad-file", detail="{odd}.png: empty"), "{odd}.png: empty"),
     ],
 )
