@@ -41,9 +41,9 @@ def through_sensor(paper: np.ndarray, random: Random) -> tuple[np.ndarray, bool]
     dpi = between(random, 120, 330) if is_photo else pick(random, (150, 200, 300, 400), (1, 3, 7, 1))
     if is_photo:
         paper = _lit(paper, random)
-    sigma = pick(random, (random.uniform(0.45, 0.85), random.uniform(0.85, 1.3), random.uniform(1.3, 3)), (70, 24, 6))
+    sigma = pick(random, (random.uniform(0.45, 0.85), random.uniform(0.85, 1.3), random.uniform(1.3, 3)), (72, 23, 5))
     soft = blurred(paper, sigma * 400 / max(dpi, 170))
-    if is_photo and random.random() < 0.25:
+    if is_photo and random.random() < 0.18:
         soft = cv2.filter2D(soft, -1, _smear(random))
     side = round(SIDE * dpi / 400)
     picture = cv2.resize(soft, (side, side)) ** between(random, 0.45 if is_photo else 0.55, 1.2)
@@ -93,7 +93,7 @@ def _lit(paper: np.ndarray, random: Random) -> np.ndarray:
 
 def misalignment(random: Random) -> np.ndarray:
     """How far each pixel of the tile is still out of line, across and down."""
-    size = pick(random, (between(random, 0.1, 0.6), between(random, 0.6, 1.3), between(random, 1.3, 4)), (66, 27, 7))
+    size = pick(random, (between(random, 0.1, 0.6), between(random, 0.6, 1.3), between(random, 1.3, 4)), (72, 23, 5))
     shift = np.dstack([size * clouds(random, between(random, 30, 200), (TILE, TILE)) for _ in range(2)])
     if random.random() < 0.15:  # a fold is a kink, and a feeder slips
         distance = across_line(random)[::2, ::2]

@@ -12,7 +12,7 @@ _PLAIN, _HARDLY_SEEN = 0.25, 0.12  # contrast of wear that is a mark, and of wea
 def wear(sheet: Sheet, random: Random) -> None:
     for happening, chance in (
         (_show_through, 0.1), (_specks, 0.25), (_specks_on_letters, 0.3), (_crease, 0.2), (_crease, 0.08),
-        (_streaks, 0.16), (_scuff, 0.08), (_stain, 0.04), (_hole, 0.1), (_staple, 0.03), (_edge, 0.07),
+        (_streaks, 0.16), (_scuff, 0.08), (_stain, 0.04), (_hole, 0.1), (_staple, 0.03), (_edge, 0.09),
     ):  # fmt: skip
         if random.random() < chance:
             happening(sheet, random)

@@ -171,7 +171,7 @@ def write_line(
         after.append((new, at + moved + ((room - now) // 2 if new and not flows else 0)))
         moved_for += abs(moved) > 0
         if old != new or moved:
-            sure = moved_for < 3 and (old != new or abs(moved) * scale > 8)
+            sure = old != new and moved_for < 6  # print that has only moved looks like print that is out of line
             mask = sheet.slight_edit if not sure else sheet.changed if old or flows else added
             spans.append((at + min(0, moved), at + max(was, now + moved), mask))
         at, moved = at + room, moved + (now - was) * flows

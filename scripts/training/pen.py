@@ -75,7 +75,7 @@ def _writing(sheet: Sheet, width: float, random: Random) -> np.ndarray:
 
 def _lettering(sheet: Sheet, width: float, random: Random) -> np.ndarray:
     """A font of handwriting, with each letter's shape, slant and baseline varied. Any font will do if varied more."""
-    family = pick(random, ("hand", "latin", "cjk", "arabic"), (16, 2, 1, 1))
+    family = pick(random, ("hand", "latin", "cjk", "arabic"), (16, 4, 1, 1))
     layer, font, scale = np.zeros((SIDE, SIDE), np.float32), choose(family, random), between(random, 0.6, 1.8)
     care = random.uniform(0.3, 1.1) if family == "hand" else random.uniform(1, 1.5)
     lean = np.array([[between(random, 0.8, 1.25), random.normal(0, 0.15)], [0, 1]])

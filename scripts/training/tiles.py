@@ -16,7 +16,7 @@ from printsafe.verifying.page.model import BLOCK, Class
 IGNORED = 255  # any answer would be fair
 INNOCENT = 254  # any answer would be fair but an edit
 _ILLEGIBLE, _LEGIBLE = 0.5, 0.66  # correlation of the picture with the print that is really there
-_IN_LINE, _OUT_OF_LINE = 2.6, 4  # pixels
+_IN_LINE, _OUT_OF_LINE = 2.6, 4.5  # pixels
 
 
 class Tile(NamedTuple):
@@ -40,7 +40,7 @@ def make_tile(seed: int) -> Tile:
     unseen = _blocks(np.abs(found - blurred(found.astype(np.float32), 4))) < 2
     classes[np.isin(classes, (Class.TYPE_ADDED, Class.INK, Class.WEAR)) & ~_grown(~unseen)] = IGNORED
     if is_two_tone:  # pale print is lost in such a scan, so nobody can say that it was removed
-        lost = _any(cv2.dilate(np.abs(sheet.issued - blurred(sheet.issued, 5)), np.ones((15, 15))) < 0.3)
+        lost = _any(cv2.dilate(np.abs(sheet.issued - blurred(sheet.issued, 5)), np.ones((41, 41))) < 0.3)
         classes[(classes == Class.CHANGED) & lost] = Class.UNCLEAR
     edited = sheet.changed + sheet.type_added + sheet.picture_added + sheet.slight_edit
     near_edit = _grown(_blocks(edited) > 0, 3)
@@ -71,7 +71,7 @@ def _legibility(true_print: np.ndarray, found: np.ndarray) -> np.ndarray:
     """For each block, how well the strokes round it came through; 1 where there are none."""
     want, have = (blurred(one, 0.8) - blurred(one, 3) for one in (true_print, found / np.float32(255)))
     both, wanted, had = (blurred(_blocks(one), 1.5) for one in (want * have, want * want, have * have))
-    return np.where(wanted > 3e-5, both / np.sqrt(wanted * (had + 2e-5) + 1e-14), 1)
+    return np.where(wanted > 1.5e-4, both / np.sqrt(wanted * (had + 2e-5) + 1e-14), 1)
 
 
 def _classes(sheet: Sheet, legibility: np.ndarray, shift: np.ndarray) -> np.ndarray:
@@ -96,6 +96,7 @@ def _classes(sheet: Sheet, legibility: np.ndarray, shift: np.ndarray) -> np.ndar
     classes[changed] = Class.CHANGED
     classes[(changed | added) & (doubtful | disturbed) & (unclear | _grown(ink))] = IGNORED
     classes[changed & unclear & ~disturbed] = Class.UNCLEAR
+    classes[changed & (out_of_line > _OUT_OF_LINE)] = IGNORED
     classes[ink] = Class.INK
     classes[ink & _grown(on_text)] = IGNORED
     classes[on_text] = Class.INK_ON_TEXT

@@ -21,7 +21,7 @@ _BATCH, _RATE = 16, 4e-3
 # More weight on edits would find fainter changes, and accuse more.
 _EDITS, _EDIT_WEIGHT = (Class.CHANGED, Class.TYPE_ADDED), 12
 # The page check accuses on a few blocks, so the few of each patch that are nearest to a false accusation count again.
-_NEAREST, _ACCUSING_WEIGHT = 4, 8
+_NEAREST, _ACCUSING_WEIGHT = 4, 4
 _TEST_TILES = 400
 
 
@@ -62,19 +62,43 @@ def _loss(scores: torch.Tensor, answers: torch.Tensor) -> torch.Tensor:
     return (misses.sum() + accusing[~known].sum() + _ACCUSING_WEIGHT * nearest.sum()) / answers.numel()
 
 
+class _Optimiser:
+    """Muon for the inner convolutions, which learn much faster with it, and AdamW for the rest."""
+
+    def __init__(self, network: Network, steps: int) -> None:
+        kernels = [one for one in network.parameters() if one.ndim == 4]
+        self._kernels = kernels[1:-1]
+        self._matrices = [torch.nn.Parameter(_as_matrix(one.data)) for one in self._kernels]  # the same memory
+        rest = [kernels[0], kernels[-1], *(one for one in network.parameters() if one.ndim < 4)]
+        self._optimisers = (
+            torch.optim.Muon(self._matrices, _RATE, weight_decay=0.05, adjust_lr_fn="match_rms_adamw"),
+            torch.optim.AdamW(rest, _RATE, weight_decay=0.01),
+        )
+        self._steps = steps
+
+    def step(self, number: int) -> None:
+        for matrix, kernel in zip(self._matrices, self._kernels, strict=True):
+            matrix.grad = _as_matrix(kernel.grad)
+        for optimiser in self._optimisers:
+            optimiser.param_groups[0]["lr"] = _RATE * min(number / 100, 1.01 - number / self._steps)
+            optimiser.step()
+
+
+def _as_matrix(kernel: torch.Tensor) -> torch.Tensor:
+    return kernel.permute(0, 2, 3, 1).view(len(kernel), -1)
+
+
 def train(network: Network, tiles: list[Tile], steps: int, seed: int) -> None:
-    optimiser = torch.optim.AdamW(network.parameters(), _RATE, weight_decay=0.03)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, _RATE, steps, pct_start=0.08, anneal_strategy="linear")
+    optimiser = _Optimiser(network, steps)
     losses, has_bfloat16 = [], bool(torch.cpu.get_capabilities().get("avx512_bf16"))
     for step, (patches, answers) in zip(range(1, steps + 1), batches(tiles, np.random.default_rng(seed)), strict=False):
         with torch.autocast("cpu", enabled=has_bfloat16):
             scores = network(patches)
         loss = _loss(scores.float(), answers)
-        optimiser.zero_grad()
+        network.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 1)
-        optimiser.step()
-        schedule.step()
+        optimiser.step(step)
         losses.append(loss.item())
         if step % 250 == 0:
             print(f"step {step} of {steps}: loss {np.mean(losses[-250:]):.4f}, {time.process_time():.0f} s", flush=True)
@@ -94,8 +118,8 @@ def report(network: Network, tiles: list[Tile]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--tiles", type=int, default=24_000)
-    parser.add_argument("--steps", type=int, default=14_000)
+    parser.add_argument("--tiles", type=int, default=36_000)
+    parser.add_argument("--steps", type=int, default=28_000)
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("-o", "--output", type=Path, default=FILE)
     args = parser.parse_args()
