@@ -59,7 +59,7 @@ def logo(height: int, width: int, random: Random) -> np.ndarray:
 def pattern(random: Random) -> np.ndarray:
     """The mask of a guilloche or a hatching."""
     drawing, xs = blank(), np.arange(0, SIDE + 6, 6.0)
-    gap, width, wave = between(random, 0.5, 3) * MM, random.integers(1, 4), between(random, 8, 80)
+    gap, width, wave = between(random, 0.5, 3) * MM, int(random.integers(1, 4)), between(random, 8, 80)
     for _ in range(random.integers(1, 3)):
         height, drift, slope = (
             pick(random, (0, between(random, 5, 60)), (1, 3)),

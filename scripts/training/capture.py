@@ -46,7 +46,7 @@ def through_sensor(paper: np.ndarray, random: Random) -> tuple[np.ndarray, bool]
     if is_photo and random.random() < 0.18:
         soft = cv2.filter2D(soft, -1, _smear(random))
     side = round(SIDE * dpi / 400)
-    picture = cv2.resize(soft, (side, side)) ** between(random, 0.45 if is_photo else 0.55, 1.2)
+    picture: np.ndarray = cv2.resize(soft, (side, side)) ** between(random, 0.45 if is_photo else 0.55, 1.2)
     picture += between(random, 0.002, 0.03) * clouds(random, between(random, 1, 2.5), picture.shape)
     if is_photo and random.random() < 0.4:  # a phone smooths noise away, and fine print with it
         picture = cv2.bilateralFilter(picture, 5, between(random, 0.04, 0.25), 1.5)

@@ -91,7 +91,7 @@ def _rule(sheet: Sheet, x: float, y: float, length: float, is_upright: bool, ran
     if random.random() < 0.3:  # dots or dashes, which each printer starts in its own place
         period = random.integers(2 * width + 2, 2 * width + 30)
         rule *= np.arange(int(length)) % period < pick(random, (width + 1, period * 0.6), (2, 1))
-        slip = pick(random, (0, random.integers(period)))
+        slip = pick(random, (0, int(random.integers(period))))
     recorded, printed = _on_paper(_colour(random), random)
     if width < 3:  # printers widen hairlines, or lose them
         recorded = 1 - (1 - recorded) * random.uniform(0.3, 1)

@@ -52,7 +52,7 @@ def trace(drawing: np.ndarray, points: np.ndarray, width: float, level: float = 
 
 def clouds(random: Random, size: float, shape: Sequence[int] = (SIDE, SIDE)) -> np.ndarray:
     """Smooth noise with a deviation of about one, and features of about this size."""
-    coarse = random.standard_normal([int(side / size) + 2 for side in shape], np.float32)
+    coarse: np.ndarray = random.standard_normal([int(side / size) + 2 for side in shape], np.float32)
     if size > 12:  # as smooth as one cubic enlargement, and quicker
         coarse = cv2.resize(coarse, None, fx=4, fy=4, interpolation=cv2.INTER_CUBIC)
     return cv2.resize(coarse if size > 12 else 1.3 * coarse, (shape[1], shape[0]))
@@ -64,7 +64,7 @@ def blurred(picture: np.ndarray, sigma: float) -> np.ndarray:
 
 def pick(random: Random, options: Sequence[_Option], weights: Sequence[float] | None = None) -> _Option:
     if weights is None:
-        return options[random.integers(len(options))]
+        return options[int(random.integers(len(options)))]
     return options[int(np.searchsorted(np.cumsum(weights), random.random() * sum(weights)))]
 
 

@@ -25,7 +25,6 @@ _AS_GOOD = 0.06  # a second place that correlates this nearly as well leaves an 
 _REPEATS = 0.75  # of the best correlation, at a peak of its own. Small dots alias, so the wrong one may fit best
 _ERROR_MM, _UNKNOWN_MM = 0.1, 50
 _STRIDE_MM = 1.1  # anchors whose place is this sure are sought together; more is quicker, and risks the wrong row
-_RULE_STRIDE_MM = 2.5  # the same for pieces of a rule, which are left in doubt if another rule is within reach
 _WIDEST_SEARCH_MM = 14
 _CONTRADICTED = 3.5  # deviations from what the other anchors say
 # Beyond a fold or round a curl, print is squeezed or sheared. These are tried where nothing else was found.
@@ -104,14 +103,14 @@ class _Search:
 
     def grow(self) -> None:
         """Seek the surest anchors first, and seek again those that were missed when more is known of their place."""
-        matters, stride = ~self._blind, np.where(self._blind.any(axis=1), _RULE_STRIDE_MM, _STRIDE_MM) * self._unit
+        matters = ~self._blind
         while len(waiting := np.flatnonzero(((self._errors[: len(matters)] > self._unit) & matters).any(axis=1))):
             bend, doubt = (part * matters[waiting] for part in self._expected(waiting))
             widest, moved = doubt.max(axis=1), np.abs(bend - self._sought_at[waiting]).max(axis=1)
             fresh = (widest < 0.5 * self._sought_within[waiting]) | (moved > self._unit + 0.5 * widest)
             if not fresh.any():
                 return
-            chosen = fresh & (widest <= np.maximum(stride[waiting], 1.5 * widest[fresh].min()))
+            chosen = fresh & (widest <= max(_STRIDE_MM * self._unit, 1.5 * widest[fresh].min()))
             self._sought_at[waiting[chosen]], self._sought_within[waiting[chosen]] = bend[chosen], widest[chosen]
             self._seek(waiting[chosen], 3 * doubt[chosen] + 0.8 * self._unit, [np.eye(2)], _ALIKE)
 

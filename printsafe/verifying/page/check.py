@@ -131,7 +131,7 @@ def _compare(pixels: np.ndarray, alignment: Alignment) -> PageCheck:
     if alignment.magnification < _LEAST_MAGNIFICATION:
         return check
     screening = screen(overlay)
-    surroundings = Surroundings(overlay, screening, record, pixels.shape)
+    surroundings = Surroundings(overlay, screening, record, pixels)
     chances = examine(overlay, screening.differs, surroundings.squares)
     if alignment.sure.sum() <= _LEAST_FOUND * len(alignment.anchors) and shows_other_print(chances, surroundings):
         if not record.fonts_embedded and alignment.score > _LEAST_FOUND:
@@ -157,7 +157,7 @@ def _compare(pixels: np.ndarray, alignment: Alignment) -> PageCheck:
 
 def _doubt(marks: Sequence[Mark], surroundings: Surroundings, alignment: Alignment) -> Reason | None:
     """Why a page with no sure change cannot be called the same."""
-    if surroundings.is_cut_off or surroundings.outside_share > _MOST_OUTSIDE:
+    if surroundings.cut_off.any() or surroundings.outside_share > _MOST_OUTSIDE:
         return Reason("page-cut-off")
     places = np.reshape([place for place, kind in marks if kind == "not-compared"], (-1, 1, 4))
     if places[..., 2:].prod(axis=2).sum() > _MOST_UNCOMPARED_MM2:

@@ -10,7 +10,7 @@ from printsafe.verifying.page.model import BLOCK, PATCH, Class, classify
 from printsafe.verifying.page.straightening import MESH, Overlay
 
 EDITS = [Class.CHANGED, Class.TYPE_ADDED]
-SUSPECT = 0.4  # chance of an edit; less would ask again more often, and show more places that are the same
+SUSPECT = 0.2  # chance of an edit; less would ask again more often, and show more places that are the same
 
 _SQUARES, _BLOCKS = PATCH // MESH, MESH // BLOCK  # squares along a patch, and blocks along a square
 _MOST_SECOND_LOOKS = 60
@@ -28,7 +28,7 @@ def examine(overlay: Overlay, differs: np.ndarray, compared: np.ndarray) -> np.n
     chances[..., Class.SAME] = 1
     _look(overlay, differs & compared, chances, line_up=False)
     suspect = cv2.resize(chances[..., EDITS].sum(axis=2), differs.shape[::-1], interpolation=cv2.INTER_AREA)
-    _look(overlay, (suspect > SUSPECT / 4) & compared, chances, line_up=True)
+    _look(overlay, (suspect > SUSPECT / 2) & compared, chances, line_up=True)
     return chances
 
 

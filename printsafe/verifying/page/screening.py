@@ -53,11 +53,8 @@ def screen(overlay: Overlay) -> Screening:
     gain, sharpness = ((a * b - wf * c) / (ww * ff - wf * wf) for a, b, c in ((ff, wh, fh), (ww, fh, wh)))
     left = have - resized(gain, have) * want - resized(sharpness, have) * fine
     left = cv2.GaussianBlur(left, (3, 3), 0.6)
-    worst = np.sqrt(
-        cv2.dilate(cv2.blur(left * left, (2, 2)), np.ones((_SQUARE, _SQUARE)), anchor=(0, 0))[
-            ::_SQUARE, ::_SQUARE
-        ].clip(0)
-    )
+    worst = cv2.dilate(cv2.blur(left * left, (2, 2)), np.ones((_SQUARE, _SQUARE)), anchor=(0, 0))
+    worst = np.sqrt(worst[::_SQUARE, ::_SQUARE].clip(0))
 
     slopes = [cv2.Sobel(want, -1, n, 1 - n, ksize=1) for n in (1, 0)]
     across, down = (local(one, one) for one in slopes)

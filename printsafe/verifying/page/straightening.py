@@ -119,7 +119,7 @@ class Source:
 
 
 def _middles(rows: int, columns: int) -> np.ndarray:
-    return (np.dstack(np.indices((rows, columns), np.float32)[::-1]) + 0.5) * MESH - 0.5
+    return (np.dstack([*np.indices((rows, columns), np.float32)][::-1]) + 0.5) * MESH - 0.5
 
 
 def _sampled(

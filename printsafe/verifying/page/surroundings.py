@@ -11,63 +11,64 @@ from printsafe.verifying.page.straightening import MESH, Overlay
 
 _EDGE_MM, _CARD_EDGE_MM = 5, 2  # printers cannot reach the first, and scissors stray into the second
 _LARGEST_CARD_MM = 140
+_MOST_GREY = 0.1  # of the print's pixels, in a black and white scan
 
 # How far print may be from any that was found in its place: this near on any paper, and further the flatter it lies.
 # More would accuse lone words on bent paper, where they may only be out of line.
 _NEAR_MM, _FLAT_MM2 = 5, 12
-_COVERED_MM, _MOST_GONE = (
-    16,
-    0.3,
-)  # text that is gone over a larger patch, or share, was more likely covered than erased
+# Text that is gone over a larger patch, or a larger share of it, was more likely covered than erased.
+_COVERED_MM, _MOST_GONE = 16, 0.3
 _SAME_LINE_MM, _LINE_GAP_MM, _SAME_ROW_MM = 10, 14, 60  # a wider gap between lines is a space for signing
 
 
 class Surroundings:
-    """`squares` and `compared` mark the squares and the blocks that are on the sheet, off the seal and in the scan."""
+    """`squares` and `compared` mark the squares and the blocks that are on the sheet, off the seal and in the scan.
 
-    def __init__(self, overlay: Overlay, screening: Screening, record: PageRecord, scan_shape: tuple[int, ...]) -> None:
+    `cut_off` marks the blocks of text that are outside the scan, and `lost` those far from any print that was found.
+    """
+
+    def __init__(self, overlay: Overlay, screening: Screening, record: PageRecord, pixels: np.ndarray) -> None:
         self._unit, self._issued = record.dpi / 25.4, overlay.issued
+        sample = pixels[::5, ::5]
+        self.is_two_tone = np.count_nonzero((sample > 40) & (sample < 215)) < _MOST_GREY * np.count_nonzero(sample < 215)
         height, width = record.picture.shape
         edge = self._unit * (_EDGE_MM if min(height, width) > _LARGEST_CARD_MM * self._unit else _CARD_EDGE_MM)
         sheet = np.zeros(np.floor_divide(overlay.seal.shape, BLOCK), bool)
         sheet[tuple(slice(round(edge / BLOCK), round((side - edge) / BLOCK)) for side in (height, width))] = True
         sheet &= ~overlay.seal[BLOCK // 2 :: BLOCK, BLOCK // 2 :: BLOCK]
         on_sheet = cv2.resize(sheet.astype(np.float32), screening.text.shape[::-1], interpolation=cv2.INTER_AREA) > 0.3
-        in_view = np.asarray(((overlay.nodes >= 0) & (overlay.nodes < scan_shape[1::-1])).all(axis=2))
+        in_view = np.asarray(((overlay.nodes >= 0) & (overlay.nodes < pixels.shape[::-1])).all(axis=2))
         self.squares, self.compared = on_sheet & in_view, sheet & _as_blocks(in_view)
         self.outside_share = int((on_sheet & ~in_view).sum()) / max(1, int(on_sheet.sum()))
         self.text, self.agrees = screening.text & on_sheet, screening.agrees & self.squares
         self.inked, self.agreeing = _as_blocks(~screening.bare) & self.compared, _as_blocks(self.agrees)
-        self.is_cut_off = bool((self.text & ~in_view).any())
 
         self._gone = self.text & screening.bare & in_view
         self._is_mostly_gone = np.count_nonzero(self._gone) > max(_MOST_GONE * np.count_nonzero(self.text), 200)
-        self._astray = cv2.connectedComponents(cv2.dilate((self.text & ~self.agrees).view(np.uint8), np.ones((2, 3))))[
-            1
-        ]
+        astray = self.text & ~self.agrees
+        _, self._astray = cv2.connectedComponents(cv2.dilate(astray.view(np.uint8), np.ones((2, 3))))
         held = _in_company(self.agrees, self.text) | overlay.seal[MESH // 2 :: MESH, MESH // 2 :: MESH]
         self._distance_mm = cv2.distanceTransform((~held).view(np.uint8), cv2.DIST_L2, 3) * MESH / self._unit
         share = int(self.agrees.sum()) / max(1, int(self.text.sum()))
         self._reach_mm = _NEAR_MM + share * _FLAT_MM2 / (_unevenness(overlay.nodes, held) / self._unit + 0.05)
-        self.unseen_text = _as_blocks(self.text & (~in_view | (~self.agrees & (self._distance_mm > self._reach_mm))))
+        self.cut_off = _as_blocks(self.text & ~in_view)
+        self.lost = _as_blocks(astray & (self._distance_mm > self._reach_mm))
 
     def was_surely_found(self, box: Box) -> bool:
         """Whether a place, and all the differing text that joins it, must be lined up and in plain view."""
         place = np.zeros(self.text.shape, bool)
-        place[
-            box.y // MESH : (box.y + box.height - 1) // MESH + 1, box.x // MESH : (box.x + box.width - 1) // MESH + 1
-        ] = True
+        place[_squares(box)] = True
         place |= np.isin(self._astray, self._astray[place & (self._astray > 0)]) & self.text
         gone = place & self._gone
         if gone.any() and (
             self._is_mostly_gone or min(cv2.boundingRect(gone.view(np.uint8))[2:]) * MESH > _COVERED_MM * self._unit
         ):
             return False
-        return bool(self._distance_mm[place].max() <= self._reach_mm)
+        return bool((self._distance_mm <= self._reach_mm)[place].all())
 
     def is_among_text(self, box: Box) -> bool:
         """Whether added type continues a line, or stands between two lines or in a row of a table."""
-        rows, columns = (slice(low // MESH, (low + length - 1) // MESH + 1) for low, length in (box[1::2], box[::2]))
+        rows, columns = _squares(box)
         middle = (box.y + box.height // 2) // MESH
         line = self.text[middle] if box.height < 2 * MESH else self.text[rows][1:-1].any(axis=0)
         spare = round(_SAME_LINE_MM * self._unit / MESH)
@@ -96,6 +97,10 @@ class Surroundings:
         return bool(((under < np.median(under) - 30).mean(axis=1) > 0.4).any())
 
 
+def _squares(box: Box) -> tuple[slice, ...]:
+    return tuple(slice(low // MESH, (low + length - 1) // MESH + 1) for low, length in (box[1::2], box[::2]))
+
+
 def _as_blocks(squares: np.ndarray) -> np.ndarray:
     return squares.repeat(MESH // BLOCK, 0).repeat(MESH // BLOCK, 1)
 
@@ -106,10 +111,10 @@ def _in_company(agrees: np.ndarray, text: np.ndarray) -> np.ndarray:
     return agrees & (near >= 0.6 * all_near) & (near >= 2)
 
 
-def _unevenness(nodes: np.ndarray, held: np.ndarray) -> float:
-    """How far the print that was found lies from where it would on flat paper, in the record's pixels."""
-    squares = np.argwhere(held)[:: np.count_nonzero(held) // 400 + 1]
-    on_page, in_scan = squares[:, ::-1] * np.float32(MESH), nodes[tuple(squares.T)]
-    if len(squares) < 12 or (flat := cv2.findHomography(in_scan, on_page)[0]) is None:
-        return np.inf
-    return float(np.percentile(np.hypot(*(cv2.perspectiveTransform(in_scan[None], flat)[0] - on_page).T), 95))
+def _unevenness(nodes: np.ndarray, held: np.ndarray) -> np.ndarray:
+    """How far each square, or else the print that was found, lies from where it would on flat paper. In pixels."""
+    on_page, step = np.dstack([*np.indices(held.shape, np.float32)][::-1]) * MESH, np.count_nonzero(held) // 400 + 1
+    if np.count_nonzero(held) < 12 or (flat := cv2.findHomography(nodes[held][::step], on_page[held][::step])[0]) is None:
+        return np.full(held.shape, np.inf)
+    off = np.hypot(*cv2.split(cv2.perspectiveTransform(nodes, flat) - on_page))
+    return np.maximum(off, np.percentile(off[held], 95))

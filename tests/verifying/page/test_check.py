@@ -1,111 +1,34 @@
-"""A statement is issued, then forged in its PDF or worn on paper, and printed and scanned in simulation."""
+"""Forged and genuine print, judged through the model that ships."""
 
 import io
 from dataclasses import replace
-from functools import cache, partial
-from types import SimpleNamespace
 
 import cv2
 import numpy as np
-import pypdfium2
 import pytest
-from page_trips import handwriting, trips
+from PIL import Image, ImageDraw, ImageFont
 from reportlab.graphics.barcode.code128 import Code128
 from reportlab.lib.units import mm
-from reportlab.pdfbase.pdfmetrics import registerFont
-from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
 from printsafe.assets import SAMPLE_PHOTO
-from printsafe.channel import captures, damage, folds, pens
-from printsafe.channel.ink import SOLID, Sheet
-from printsafe.channel.profile import load_profile, vary
-from printsafe.channel.sensor import scan_sheet
-from printsafe.channel.view import plan_view
-from printsafe.frame.layout import Box
 from printsafe.reader.seals import Seal
 from printsafe.records.page_drawing import record_page
-from printsafe.verifying.page.check import check_page
-
-DPI, WIDTH, HEIGHT, SEAL, CELLS = 300, 105, 120, (68, 84, 30, 30), 118
-LINES = {
-    "name": (14, 18, 18, "Amara Okafor"),
-    "first": (14, 30, 10, "has completed each course of study set out below,"),
-    "second": (14, 35, 10, "and owes no fee to this office. Issued in March 2026."),
-    "maths": (14, 48, 10, "Mathematics"),
-    "mark": (70, 48, 10, "63"),
-    "grade": (84, 48, 10, "B"),
-    "history": (14, 54, 10, "History of the Americas"),
-    "other mark": (70, 54, 10, "81"),
-    "paid": (14, 66, 10, "Paid in full: 125.50"),
-    "last": (14, 78, 10, "Signed for the Board of Examiners"),
-}
-TEXT = Box(200, 330, 700, 120)  # the two long lines, in a scan
-
-registerFont(TTFont("Vera", "Vera.ttf"))
-registerFont(TTFont("Garamond", SAMPLE_PHOTO.with_name("EBGaramond-Regular.ttf")))
-
-
-def pdf(font="Vera", lines=LINES, **edits):
-    """An edit is a line's new words, or a whole new line."""
-    file = io.BytesIO()
-    canvas = Canvas(file, (WIDTH * mm, HEIGHT * mm))
-    for name, line in (lines | edits).items():
-        x, y, size, words = (*lines[name][:3], line) if isinstance(line, str) else line
-        canvas.setFont(font, 0.9 * size)
-        canvas.drawString(x * mm, (HEIGHT - y) * mm, words)
-    canvas.line(14 * mm, 80 * mm, 95 * mm, 80 * mm)
-    canvas.save()
-    return file.getvalue()
-
-
-RECORD = record_page(pdf(), 1, None, SEAL)
-
-
-def printed(document, device="feeder", seed=1, seal_at=SEAL[:2], **geometry):
-    """The scan, and a seal that knows its place in it."""
-    with pypdfium2.PdfDocument(document) as opened:
-        grey = opened[0].render(scale=DPI / 72, grayscale=True).to_numpy().squeeze().copy()
-    x, y = (round(length * DPI / 25.4) for length in seal_at)
-    cells = np.random.default_rng(0).integers(2, size=(CELLS, CELLS)) * 255
-    grey[y : y + 3 * CELLS, x : x + 3 * CELLS] = cells.repeat(3, 0).repeat(3, 1)
-    profile = vary(load_profile(device), geometry=geometry)
-    view = plan_view(np.zeros_like(grey), DPI, profile, seed)
-    scan = scan_sheet(Sheet(((255 - grey) * (SOLID / 255)).astype(np.int16), DPI), view, profile, seed)
-    steps = (np.linspace(0, CELLS, 17)[1::2]) * 3
-    points = view.to_scan((x + steps + 1j * (y + steps[:, None])) * 25.4 / DPI).ravel() + (0.5 + 0.5j)
-    known = np.dstack(np.meshgrid(steps, steps)).reshape(-1, 2), np.column_stack([points.real, points.imag])
-    centres = np.dstack(np.meshgrid(*[np.arange(CELLS, dtype=np.float32) * 3 + 1.5] * 2))
-    return scan, seal_on(cv2.perspectiveTransform(centres, cv2.findHomography(*known)[0]))
-
-
-def seal_on(grid):
-    return Seal(None, reading=SimpleNamespace(grid=np.float32(grid)))
-
-
-@cache
-def genuine():
-    return printed(pdf(), skew_deg=0)
-
-
-def checked(scan, seal, records=(RECORD,)):
-    return check_page(captures.grey(scan), seal, records)
-
-
-def covers(places, x, y):
-    return any(
-        left - 1 <= x <= left + width + 1 and top - 1 <= y <= top + height + 1 for left, top, width, height in places
-    )
-
-
-def drawn(points_mm, colour, width=3):
-    """The genuine scan with a pen's line through points of the page."""
-    scan, seal = genuine()
-    near = seal.reading.grid[::9, ::9].reshape(-1, 2)
-    place = SEAL[:2] + (np.dstack(np.meshgrid(*[np.arange(0, CELLS, 9)] * 2)).reshape(-1, 2) + 0.5) * 0.254
-    points = np.column_stack([points_mm, np.ones(len(points_mm))]) @ cv2.estimateAffine2D(place, near)[0].T
-    cover = cv2.polylines(np.zeros_like(scan), [np.int32(points)], False, 255, width, cv2.LINE_AA)
-    return np.uint8(scan[..., None] * (1 - cover[..., None] / 255 * (1 - np.array(colour)))), seal
+from printsafe.verifying.page import model
+from tests.statements import (
+    HEIGHT,
+    LINES,
+    RECORD,
+    SEAL,
+    WIDTH,
+    checked,
+    covers,
+    genuine,
+    pdf,
+    printed,
+    seal_on,
+)
 
 
 @pytest.mark.parametrize(
@@ -214,132 +137,6 @@ def test_a_film_that_was_issued_mirrored_is_the_same():
     assert checked(scan, seal_on(seal.reading.grid[:, ::-1])).result == "same"
 
 
-WEAR = {
-    "signature": pens.signature,
-    "stamp": pens.stamp,
-    "cracked folds": folds.cracks,
-    "crumpling": folds.crumple,
-    "rubbing": partial(damage.rubbing, depth=0.8),
-    "hole": partial(damage.hole, inward_mm=12),
-    "staples": partial(damage.staples, count=3),
-    "streaks": captures.streaks,
-}
-
-
-@pytest.mark.parametrize("name", WEAR)
-def test_wear_on_the_text_is_marked(name):
-    scan, seal = genuine()
-    check = checked(WEAR[name](scan, DPI, 3, box=TEXT), seal)
-    assert check.result == "marked" and check.marks
-
-
-@pytest.mark.parametrize(
-    "capture",
-    [partial(captures.hard_shadow, box=TEXT), partial(captures.glare, box=TEXT), captures.despeckled, damage.dust],
-)
-def test_a_poor_capture_accuses_no_one(capture):
-    scan, seal = genuine()
-    assert checked(capture(scan, DPI, 3), seal).result != "changed"
-
-
-@pytest.mark.parametrize("across", [330, 700])
-def test_a_hole_whose_rim_runs_through_a_line_of_text_is_marked(across):
-    scan, seal = genuine()
-    scan, middle = scan.copy(), (across, 425)
-    cv2.circle(scan, middle, 36, int(np.median(scan)), -1)
-    cv2.ellipse(scan, middle, (36, 36), 0, 185, 355, 90, 3)
-    cv2.circle(scan, (across - 50, 393), 3, 40, -1)  # dust, which the line of text joins to the rim
-    assert checked(scan, seal).result == "marked"
-
-
-@cache
-def banded(title="First Aid"):
-    """A page headed in white on a dark band."""
-    canvas = Canvas(file := io.BytesIO(), (WIDTH * mm, HEIGHT * mm))
-    canvas.setFont("Vera", 9)
-    for x, y, _, words in list(LINES.values())[1:]:
-        canvas.drawString(x * mm, (HEIGHT - y) * mm, words)
-    canvas.setFillGray(0.13)
-    canvas.rect(10 * mm, (HEIGHT - 24) * mm, 85 * mm, 14 * mm, fill=True, stroke=False)
-    canvas.setFillGray(1)
-    canvas.setFont("Vera", 18)
-    canvas.drawString(30 * mm, (HEIGHT - 19) * mm, title)
-    canvas.save()
-    return printed(file.getvalue(), skew_deg=0), [record_page(file.getvalue(), 1, None, SEAL)]
-
-
-def test_white_type_on_a_dark_band_may_be_stamped_filtered_or_crossed_but_not_changed():
-    (scan, seal), records = banded()
-    filtered = captures.app_filter(pens.stamp(scan, DPI, 2, box=Box(400, 200, 300, 200)), DPI, 2)
-    crossed = cv2.line(scan.copy(), (380, 150), (400, 260), 30, 4)
-    assert [checked(one, seal, records).result for one in (filtered, crossed)] == ["marked", "marked"]
-    assert checked(*banded("Officer")[0], records).result == "changed"
-
-
-@pytest.mark.parametrize(
-    "seed, count, wear, result",
-    [
-        (10010, 7, ("stamp", "shadow", "black and white"), "not-assessed"),  # half lost, but not another page
-        (12003, 8, ("signature", "dust", "hole"), "marked"),  # two specks at one letter are no stroke
-    ],
-)
-def test_a_worn_label_is_not_accused(program, seed, count, wear, result):
-    program("gs", "ghostscript")
-    *_, trip = trips("genuine", "labels", seed, count, read_every=count)
-    assert trip.wear == wear
-    assert checked(cv2.imdecode(trip.file, 0), trip.seal, [trip.record]).result == result
-
-
-def test_letters_that_an_unseen_crease_tore_in_a_black_and_white_scan_are_marked():
-    scan, seal = genuine()
-    torn = scan.copy()
-    torn[:1000, 755:769] = np.roll(scan[:1000, 755:769], 3, axis=0)
-    assert checked(captures.despeckled(torn, DPI, 1), seal).result == "marked"
-
-
-def test_the_ragged_shadow_of_a_fold_is_no_line_of_type():
-    scan, seal = genuine()
-    scan = scan.copy()
-    scan[690:708, 300:780] = 40
-    scan[687:690, 300:780] = np.tile(np.repeat([40, 240], 4), 60)
-    assert checked(scan, seal).result == "marked"
-
-
-def test_a_bright_streak_that_takes_a_stem_away_is_marked():
-    scan, seal = genuine()
-    dim = np.uint8(0.7 * scan)
-    dim[100:300, 336:341] = 245
-    assert checked(dim, seal).result == "marked"
-
-
-def test_a_fibre_in_line_with_the_text_is_no_added_letter():
-    assert checked(*drawn([(55, 45.75), (55, 47.95)], (0.1,) * 3, width=2)).result == "marked"
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_handwriting_that_runs_on_from_a_word_is_no_longer_word(seed):
-    scan, seal = genuine()
-    assert checked(handwriting(scan, DPI, seed, box=Box(390, 560, 300, 40)), seal).result == "marked"
-
-
-def test_a_letterhead_is_a_mark():
-    check = checked(*printed(pdf(head=(30, 7, 12, "NORTHFIELD COLLEGE"))))
-    assert check.result == "marked" and covers([one.place for one in check.marks], 50, 6)
-
-
-@pytest.mark.parametrize("colour, results", [((0.15, 0.22, 0.6), ["marked"]), ((0.2,) * 3, ["marked", "changed"])])
-def test_a_pen_stroke_that_makes_3_an_8_is_shown(colour, results):
-    check = checked(*drawn([(72.6, 45.9), (72.3, 46.3), (72.8, 46.8), (72.3, 47.3), (72.5, 47.8)], colour))
-    assert check.result in results
-    assert covers([*check.changes, *(one.place for one in check.marks)], 72.5, 47)
-
-
-def test_a_signature_does_not_hide_a_change_elsewhere():
-    scan, seal = printed(pdf(mark="88"), skew_deg=0)
-    check = checked(pens.signature(scan, DPI, 3, box=Box(300, 900, 200, 100)), seal)
-    assert check.result == "changed" and covers(check.changes, 71, 47) and check.marks
-
-
 def test_part_of_a_page_is_not_assessed_unless_it_shows_a_change():
     for document, result in ((pdf(), "not-assessed"), (pdf(mark="68"), "changed")):
         scan, seal = printed(document)
@@ -392,3 +189,55 @@ def test_a_page_with_only_a_seal_is_the_same_until_something_is_added():
     scan = scan.copy()
     scan[:950] = 255
     assert checked(scan, seal, [blank]).result == "same"
+
+
+def on_ground(ground, colour, words):
+    canvas = Canvas(file := io.BytesIO(), (WIDTH * mm, HEIGHT * mm))
+    canvas.setFillColorRGB(*ground)
+    canvas.rect(10 * mm, 45 * mm, 85 * mm, 65 * mm, fill=True, stroke=False)
+    canvas.setFillColorRGB(*colour)
+    canvas.setFont("Vera", 10)
+    for x, y, _, line in [*list(LINES.values())[3:8], (14, 66, 10, words)]:
+        canvas.drawString(x * mm, (HEIGHT - y) * mm, line)
+    canvas.save()
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    "ground, colour",
+    [((1, 1, 1), (0.6, 0.6, 0.6)), ((1, 0.95, 0.7), (0.8, 0.1, 0.1)), ((0.1, 0.2, 0.45), (1, 1, 1))],
+    ids=["pale", "red on a tint", "white on blue"],
+)
+def test_type_of_any_colour_is_compared(ground, colour):
+    records = [record_page(on_ground(ground, colour, "Fee 1250 not paid"), 1, None, SEAL)]
+    texts = "Fee 1250 not paid", "Fee 1750 not paid", "Fee 1250       paid", "Fee 1250 not paid by him"
+    results = [checked(*printed(on_ground(ground, colour, words)), records).result for words in texts]
+    assert results == ["same", "changed", "changed", "changed"]
+
+
+@pytest.mark.parametrize(
+    "issued, forged",
+    [("Оценка хорошо по физике", "Оценка хорошо по химике"), ("شهادة في علم الحاسوب", "شهادة في علم الحاسيب")],
+    ids=["Cyrillic", "Arabic"],
+)
+def test_other_scripts_are_compared(issued, forged):
+    def page(words):
+        picture, font = Image.new("L", (2480, 2835), 255), SAMPLE_PHOTO.with_name("DejaVuSans.ttf")
+        for row, line in enumerate((issued, words, issued)):
+            ImageDraw.Draw(picture).text((330, 600 + 160 * row), line, 0, ImageFont.truetype(font, 100))
+        canvas = Canvas(file := io.BytesIO(), (WIDTH * mm, HEIGHT * mm))
+        canvas.drawImage(ImageReader(picture), 0, 0, WIDTH * mm, HEIGHT * mm)
+        canvas.save()
+        return file.getvalue()
+
+    records = [record_page(page(issued), 1, None, SEAL)]
+    assert [checked(*printed(page(words)), records).result for words in (issued, forged)] == ["same", "changed"]
+
+
+def test_a_minus_made_a_plus_is_changed():
+    records = [record_page(pdf(grade="B\u2212"), 1, None, SEAL)]
+    assert checked(*printed(pdf(grade="B+")), records).result == "changed"
+
+
+def test_the_model_is_small():
+    assert model.FILE.stat().st_size < 2_000_000
