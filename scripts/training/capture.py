@@ -35,16 +35,19 @@ def through_printer(page: np.ndarray, random: Random) -> np.ndarray:
     return np.clip(page + (1 - page) * (between(random, 0.02, 0.2) + mottle), 0, 1)
 
 
-def through_sensor(paper: np.ndarray, random: Random) -> tuple[np.ndarray, bool]:
-    """A scan or a photo, and whether it is in black and white."""
+def through_sensor(paper: np.ndarray, random: Random) -> tuple[np.ndarray, bool, float]:
+    """A scan or a photo, whether it is in black and white, and its blur in the sheet's pixels."""
     is_photo = random.random() < 0.55
     dpi = between(random, 120, 330) if is_photo else pick(random, (150, 200, 300, 400), (1, 3, 7, 1))
     if is_photo:
         paper = _lit(paper, random)
-    sigma = pick(random, (random.uniform(0.45, 0.85), random.uniform(0.85, 1.3), random.uniform(1.3, 3)), (72, 23, 5))
-    soft = blurred(paper, sigma * 400 / max(dpi, 170))
+    sigma = pick(random, (random.uniform(0.45, 0.85), random.uniform(0.85, 1.3), random.uniform(1.3, 3)), (71, 22, 7))
+    blur = sigma * 400 / max(dpi, 170)
+    soft = blurred(paper, blur)
     if is_photo and random.random() < 0.18:
-        soft = cv2.filter2D(soft, -1, _smear(random))
+        soft = cv2.filter2D(soft, -1, smear := _smear(random))
+        moments = cv2.moments(smear)
+        blur = float(np.sqrt(blur**2 + (moments["mu20"] + moments["mu02"]) / 2))
     side = round(SIDE * dpi / 400)
     picture: np.ndarray = cv2.resize(soft, (side, side)) ** between(random, 0.45 if is_photo else 0.55, 1.2)
     picture += between(random, 0.002, 0.03) * clouds(random, between(random, 1, 2.5), picture.shape)
@@ -65,7 +68,7 @@ def through_sensor(paper: np.ndarray, random: Random) -> tuple[np.ndarray, bool]
     if random.random() < 0.6:
         file = cv2.imencode(".jpg", grey, [cv2.IMWRITE_JPEG_QUALITY, int(random.integers(35, 95))])[1]
         grey = np.asarray(cv2.imdecode(file, cv2.IMREAD_GRAYSCALE))
-    return grey, is_two_tone
+    return grey, is_two_tone, blur
 
 
 def _smear(random: Random) -> np.ndarray:

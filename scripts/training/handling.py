@@ -11,8 +11,8 @@ _PLAIN, _HARDLY_SEEN = 0.25, 0.12  # contrast of wear that is a mark, and of wea
 
 def wear(sheet: Sheet, random: Random) -> None:
     for happening, chance in (
-        (_show_through, 0.1), (_specks, 0.25), (_specks_on_letters, 0.3), (_crease, 0.2), (_crease, 0.08),
-        (_streaks, 0.16), (_scuff, 0.08), (_stain, 0.04), (_hole, 0.1), (_staple, 0.03), (_edge, 0.09),
+        (_show_through, 0.1), (_specks, 0.25), (_specks_on_letters, 0.3), (_crease, 0.2), (_crease, 0.1),
+        (_streaks, 0.16), (_scuff, 0.08), (_stain, 0.04), (_hole, 0.1), (_staple, 0.06), (_edge, 0.09),
     ):  # fmt: skip
         if random.random() < chance:
             happening(sheet, random)
@@ -53,7 +53,7 @@ def _specks_on_letters(sheet: Sheet, random: Random) -> None:
     for level, stray in ((random.uniform(0, 0.4), 5), (random.uniform(0.8, 1), 1.5)) * bool(len(on_text)):
         drawing = blank()
         for point in on_text[random.integers(len(on_text), size=random.integers(2, 16))]:
-            axes = random.uniform(0.8, 3.6, 2) if random.random() < 0.85 else np.array([random.uniform(4, 13), 0.5])
+            axes = random.uniform(0.8, 4, 2) if random.random() < 0.85 else np.array([random.uniform(4, 13), 0.5])
             middle, axes = (np.rint(16 * one).astype(int).tolist() for one in (random.normal(point, stray), axes))
             cv2.ellipse(drawing, middle, axes, random.uniform(0, 180), 0, 360, (255,), -1, cv2.LINE_8, 4)
         paint(sheet.printed, blurred(cover(drawing), 0.6), level=level)
@@ -64,7 +64,9 @@ def _crease(sheet: Sheet, random: Random) -> None:
     ridge = np.exp(-((distance / between(random, 1, 7)) ** 2)) * np.clip(1 + 0.4 * clouds(random, 25), 0, 1.3)
     slope = (distance > 0) * np.exp(-np.abs(distance) / between(random, 8, 300))
     if random.random() < 0.4:  # the toner cracks off
-        crack = np.abs(distance) < random.uniform(0.7, 3.5) * (1 + 0.5 * clouds(random, 5))
+        crack = np.abs(distance + pick(random, (0, random.normal(0, 3)))) < random.uniform(0.7, 3.5) * (
+            1 + 0.5 * clouds(random, 5)
+        )
         paint(sheet.wear, crack & (sheet.printed < 0.5))
         paint(sheet.printed, crack, level=0.95)
     sheet.printed *= (1 - depth * ridge) * (1 - between(random, 0.02, 0.35) * slope)
@@ -130,8 +132,9 @@ def _staple(sheet: Sheet, random: Random) -> None:
     drawing = trace(blank(), ends, 8) if random.random() < 0.6 else blank()
     for end in ends:
         trace(drawing, end + random.normal(0, 2, (3, 2)), 9)
-    paint(sheet.printed, cover(drawing), level=np.clip(random.uniform(0.1, 0.5) + 0.2 * clouds(random, 12), 0, 1))
+    paint(sheet.printed, cover(drawing), level=np.clip(random.uniform(0.15, 0.6) + 0.2 * clouds(random, 12), 0, 1))
     paint(sheet.wear, drawing > 100)
+    paint(sheet.ink, (drawing > 100) * cv2.dilate(sheet.text, np.ones((9, 9))))  # it hides a letter as a pen would
 
 
 def _edge(sheet: Sheet, random: Random) -> None:

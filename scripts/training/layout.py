@@ -82,6 +82,7 @@ def _text(
     top, recorded = int(y - BASELINE * style.em / EM), abs(levels[0] - ground)
     if recorded > _INVISIBLE:
         paint(sheet.text if recorded > _FAINT else sheet.pale, ink, x, top)
+        sheet.type_size[max(0, int(y - style.em)) : max(0, int(y + style.em / 3))] = style.em
 
 
 def _rule(sheet: Sheet, x: float, y: float, length: float, is_upright: bool, random: Random) -> None:

@@ -17,9 +17,14 @@ _CJK = "".join(map(chr, [*range(0x4E00, 0x9000, 23), *range(0x3042, 0x3090), *ra
 _ALIKE = (
     "38", "68", "56", "08", "89", "09", "06", "17", "14", "35", "27", "49", "23", "59", "ceo", "nuh", "aes", "bh",
     "il1", "tf", "vy", "pq", "gq", "bd", "rn", "ao", "ij", "EF", "BPR", "CGO", "OQD", "IJLT", "UV", "MNH", "BE", "BS",
-    "-+", "шщ", "инп", "ьы", "ес",
+    "шщ", "инп", "ьы", "ес",
 )  # fmt: skip
-_LEAST_EDIT = 22  # pixels of ink; a full stop in ten-point type has 30, and less is no different from a speck
+# The hardest to see, and a forger's first choice.
+_ONE_STROKE_APART = {
+    "-": "+", "\u2212": "+", "\u2013": "+", "+": "-\u2212", "3": "8", "8": "3369", "5": "6", "6": "58", "9": "8",
+    "c": "eo", "e": "c", "i": "l", "l": "i", "F": "EP", "E": "F", "P": "RB",
+}  # fmt: skip
+_LEAST_EDIT = 20  # pixels of ink; a full stop in ten-point type has 30, and less is no different from a speck
 _JOINED = ("arabic", "devanagari")
 
 
@@ -68,9 +73,9 @@ def word(script: str, random: Random) -> list[str]:
         return some(_CJK, 6)
     if script == "cyrillic":
         return some(_CYRILLIC.upper() if kind > 0.85 else _CYRILLIC, 9)
-    if kind < 0.35:
-        return [pick(random, "ABCDEF"), *some("+-", 1, 0)]
-    letters = some(ascii_uppercase, 8) if kind < 0.48 else some(ascii_uppercase, 1, 0) + some(_LOWER, 8)
+    if kind < 0.39:
+        return [pick(random, "ABCDEF"), *some("++--\u2212\u2013", 1, random.random() < 0.8)]
+    letters = some(ascii_uppercase, 8) if kind < 0.5 else some(ascii_uppercase, 1, 0) + some(_LOWER, 8)
     return letters + (some(".,:;)", 1) if random.random() < 0.15 else [])
 
 
@@ -93,8 +98,12 @@ def _swapped(text: str, style: Style, random: Random) -> str:
 
 def _edited(pieces: list[str], style: Style, random: Random) -> list[Slot]:
     slots, at = [Slot(one, one) for one in pieces], int(random.integers(len(pieces)))
-    edit = pick(random, ("swap", "remove", "add", "retype", "drop", "extend"), (66, 8, 7, 7, 6, 6))
-    if edit == "swap":
+    edit = pick(random, ("swap", "remove", "add", "retype", "drop", "extend"), (66, 7, 7, 6, 6, 8))
+    close = [n for n, one in enumerate(pieces) if one in _ONE_STROKE_APART]
+    if edit == "swap" and close and random.random() < (0.8 if len(pieces) == 2 else 0.3):
+        at = close[-1] if len(pieces) == 2 else pick(random, close)
+        slots[at] = Slot(pieces[at], pick(random, _ONE_STROKE_APART[pieces[at]]))
+    elif edit == "swap":
         slots[at] = Slot(pieces[at], _swapped(pieces[at], style, random))
     elif edit == "remove":
         slots = [Slot(one, "") for one in pieces]

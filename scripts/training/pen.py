@@ -77,20 +77,27 @@ def _lettering(sheet: Sheet, width: float, random: Random) -> np.ndarray:
     """A font of handwriting, with each letter's shape, slant and baseline varied. Any font will do if varied more."""
     family = pick(random, ("hand", "latin", "cjk", "arabic"), (16, 4, 1, 1))
     layer, font, scale = np.zeros((SIDE, SIDE), np.float32), choose(family, random), between(random, 0.6, 1.8)
-    care = random.uniform(0.3, 1.1) if family == "hand" else random.uniform(1, 1.5)
+    care = random.uniform(0.3, 1.1) if family == "hand" else random.uniform(0.8, 1.5)
     lean = np.array([[between(random, 0.8, 1.25), random.normal(0, 0.15)], [0, 1]])
     for x, y, text in _lines(sheet, 55 * scale, random):
         slope = random.normal(0, 0.03)
         for letter in text:
             code = {"cjk": 0x4E00 + ord(letter), "arabic": 0x628 + ord(letter) % 18}.get(family, ord(letter))
             ink, advance = piece(font, chr(code))
-            move, side = scale * (lean + random.normal(0, 0.09 * care, (2, 2))), int(160 * scale)
+            turn = cv2.getRotationMatrix2D((0, 0), random.normal(0, 4 * care), random.normal(1, 0.06 * care))[:, :2]
+            move, side = (
+                scale * turn @ (lean + random.normal(0, between(random, 0.03, 0.1) * care, (2, 2))),
+                int(160 * scale),
+            )
             move = np.column_stack([move, (side / 4, 2 * side / 3) - move @ (BEARING, BASELINE)])
             top = y - 2 * side / 3 + random.normal(0, 3 * care * scale)
             paint(layer, cover(cv2.warpAffine(ink, move, (side, side))), x - side / 4, top)
             step = advance * scale * lean[0, 0] * random.uniform(0.85, 1.15)
             x, y = x + step, y + step * slope
-    ys, xs = (grid + 2.2 * care * scale * clouds(random, 22 * scale) for grid in np.indices(layer.shape, np.float32))
+    ys, xs = (
+        grid + random.uniform(0.5, 2.5) * care * scale * clouds(random, 22 * scale)
+        for grid in np.indices(layer.shape, np.float32)
+    )
     layer = blurred(cv2.remap(layer, xs, ys, cv2.INTER_LINEAR), random.uniform(0.5, 0.5 + width / 5))
     return (255 * np.clip(4 * (layer - random.uniform(0.1, 0.45)), 0, 1)).astype(np.uint8)
 
@@ -114,8 +121,9 @@ def _correction(sheet: Sheet, width: float, random: Random) -> np.ndarray:
         turns, reach = np.linspace(0, random.uniform(5.5, 7.5), 16) + random.uniform(0, 6), random.uniform(0.7, 3)
         ring = np.column_stack([reach * np.cos(turns), 0.8 * np.sin(turns)])
         line = np.add([[-reach, 0], [reach, random.normal(0, 0.2)]], (0, pick(random, (0, 0.55))))
-        points = pick(random, (ring, line, random.normal(0, 0.45, (3, 2))))
-        trace(drawing, _shaky(points * em + (x, y), 1.5, random), width)
+        stroke = np.outer((-1, 1), random.normal(0, 1, 2)) + random.normal(0, 0.5, 2)
+        points = pick(random, (ring, line, stroke, random.normal(0, 0.45, (3, 2))))
+        trace(drawing, _shaky(points * em + (x, y), random.uniform(0, 2), random), width)
     return drawing
 
 

@@ -19,6 +19,7 @@ class Sheet:
         masks = np.zeros((10, SIDE, SIDE), np.float32)
         self.text, self.pale, self.changed, self.type_added, self.picture_added = masks[:5]
         self.ink, self.wear, self.faint_wear, self.hidden, self.slight_edit = masks[5:]
+        self.type_size = np.full((SIDE, SIDE), np.inf, np.float32)
         self.boxes: list[tuple[float, float, float]] = []  # the middle and side of each place for a tick
         self.letters: list[tuple[float, float, float]] = []  # the same for some of the letters
 

@@ -8,7 +8,7 @@ from capture import TILE, misalignment, resampled, through_printer, through_sens
 from handling import wear
 from layout import printed_sheet
 from pen import write_on
-from sheet import Sheet, blurred
+from sheet import POINT, Sheet, blurred
 
 from printsafe.records.page_record import GREY_STEP
 from printsafe.verifying.page.model import BLOCK, Class
@@ -16,6 +16,9 @@ from printsafe.verifying.page.model import BLOCK, Class
 IGNORED = 255  # any answer would be fair
 INNOCENT = 254  # any answer would be fair but an edit
 _ILLEGIBLE, _LEGIBLE = 0.5, 0.66  # correlation of the picture with the print that is really there
+# Blur, as a share of the type's size, that begins to hide a changed figure and that hides it. Type under nine points is
+# held to the same blur as that, or no photo could pass the small print.
+_SOFT, _BLURRED, _SMALL_TYPE = 0.062, 0.078, 9 * POINT
 _IN_LINE, _OUT_OF_LINE = 2.6, 4.5  # pixels
 
 
@@ -32,11 +35,14 @@ def make_tile(seed: int) -> Tile:
     sheet.printed = through_printer(sheet.printed, random)
     write_on(sheet, random)
     wear(sheet, random)
-    picture, is_two_tone = through_sensor(sheet.printed, random)
+    picture, is_two_tone, blur = through_sensor(sheet.printed, random)
     shift = misalignment(random)
     found = resampled(picture, shift)
     issued = (np.rint(np.clip(_halved(sheet.issued), 0, 1) * 255 / GREY_STEP) * GREY_STEP).astype(np.uint8)
-    classes = _classes(sheet, _legibility(resampled(true_print, shift), found), np.hypot(*cv2.split(shift)))
+    softness = blur / np.maximum(sheet.type_size[4::8, 4::8], _SMALL_TYPE)
+    sharpness = np.interp(softness, (0, _SOFT, _BLURRED, 1), (1, _LEGIBLE, _ILLEGIBLE, 0))
+    legibility = np.minimum(_legibility(resampled(true_print, shift), found), sharpness)
+    classes = _classes(sheet, legibility, np.hypot(*cv2.split(shift)))
     unseen = _blocks(np.abs(found - blurred(found.astype(np.float32), 4))) < 2
     classes[np.isin(classes, (Class.TYPE_ADDED, Class.INK, Class.WEAR)) & ~_grown(~unseen)] = IGNORED
     if is_two_tone:  # pale print is lost in such a scan, so nobody can say that it was removed

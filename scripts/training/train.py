@@ -118,8 +118,8 @@ def report(network: Network, tiles: list[Tile]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--tiles", type=int, default=36_000)
-    parser.add_argument("--steps", type=int, default=28_000)
+    parser.add_argument("--tiles", type=int, default=32_000)
+    parser.add_argument("--steps", type=int, default=27_000)
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("-o", "--output", type=Path, default=FILE)
     args = parser.parse_args()

@@ -30,7 +30,9 @@ class Surroundings:
     def __init__(self, overlay: Overlay, screening: Screening, record: PageRecord, pixels: np.ndarray) -> None:
         self._unit, self._issued = record.dpi / 25.4, overlay.issued
         sample = pixels[::5, ::5]
-        self.is_two_tone = np.count_nonzero((sample > 40) & (sample < 215)) < _MOST_GREY * np.count_nonzero(sample < 215)
+        self.is_two_tone = np.count_nonzero((sample > 40) & (sample < 215)) < _MOST_GREY * np.count_nonzero(
+            sample < 215
+        )
         height, width = record.picture.shape
         edge = self._unit * (_EDGE_MM if min(height, width) > _LARGEST_CARD_MM * self._unit else _CARD_EDGE_MM)
         sheet = np.zeros(np.floor_divide(overlay.seal.shape, BLOCK), bool)
@@ -68,9 +70,9 @@ class Surroundings:
 
     def is_among_text(self, box: Box) -> bool:
         """Whether added type continues a line, or stands between two lines or in a row of a table."""
-        rows, columns = _squares(box)
+        _, columns = _squares(box)
         middle = (box.y + box.height // 2) // MESH
-        line = self.text[middle] if box.height < 2 * MESH else self.text[rows][1:-1].any(axis=0)
+        line = self.text[_squares(box._replace(y=box.y + box.height // 3, height=box.height // 3 + 1))[0]].any(axis=0)
         spare = round(_SAME_LINE_MM * self._unit / MESH)
         column = self.text[:, max(0, columns.start - spare) : columns.stop + spare].any(axis=1)
         left, right, above, below = (
@@ -114,7 +116,10 @@ def _in_company(agrees: np.ndarray, text: np.ndarray) -> np.ndarray:
 def _unevenness(nodes: np.ndarray, held: np.ndarray) -> np.ndarray:
     """How far each square, or else the print that was found, lies from where it would on flat paper. In pixels."""
     on_page, step = np.dstack([*np.indices(held.shape, np.float32)][::-1]) * MESH, np.count_nonzero(held) // 400 + 1
-    if np.count_nonzero(held) < 12 or (flat := cv2.findHomography(nodes[held][::step], on_page[held][::step])[0]) is None:
+    if (
+        np.count_nonzero(held) < 12
+        or (flat := cv2.findHomography(nodes[held][::step], on_page[held][::step])[0]) is None
+    ):
         return np.full(held.shape, np.inf)
     off = np.hypot(*cv2.split(cv2.perspectiveTransform(nodes, flat) - on_page))
     return np.maximum(off, np.percentile(off[held], 95))
