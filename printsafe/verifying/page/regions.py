@@ -13,7 +13,7 @@ _NEAR = 8  # blocks: 4 mm
 
 
 class Region(NamedTuple):
-    """`mask` covers its blocks and the gaps between them, within `part` of the page. `box` is in the record's pixels."""
+    """`mask` covers its blocks and their gaps, within `part` of the page. `box` is in the record's pixels."""
 
     part: tuple[slice, slice]
     mask: np.ndarray
