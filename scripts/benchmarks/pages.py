@@ -22,7 +22,7 @@ RESULTS = ("same", "marked", "changed", "not-assessed")
 DENSE = ("table", "letter", "manual")
 # For each study, the kind of each document that is printed, and the trips that each print makes.
 STUDIES = {
-    "genuine": ((*TEMPLATES, *DENSE) * 3 + ("certificate", "table", "manual", "manual"), 20),
+    "genuine": ((*TEMPLATES, *DENSE) * 7 + ("table",), 20),
     "changed": (DENSE * 4 + ("badge", "badge", "certificate"), 20),
     "sizes": (("sizes",) * 4, 10),
     "point": (("table", "letter"), 10),
