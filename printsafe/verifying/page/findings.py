@@ -24,7 +24,7 @@ _MOST_RIVALS = 3  # times a doubtful edit's size; with more ink or wear round it
 
 _WAVERS, _LIKELY, _SHOWN, _SURE = 0.05, 0.4, 0.6, 0.9  # chances
 _LEAST_MARK, _LEAST_WEAR, _LEAST_PICTURE = 6, 16, 30  # blocks; smaller is dust or noise
-_LEAST_OTHER_PRINT = 300  # blocks: a few words
+_LETTER, _LEAST_OTHER_PRINT = 30, 300  # blocks; the second is a few words
 _TOUCHING, _LETTERS_APART, _STROKES_APART = (3, 3), (3, 7), (9, 11)  # blocks, down and across
 
 
@@ -59,10 +59,14 @@ _Found = Iterator[tuple[Region, MarkKind | None]]
 
 def _edits(maps: _Maps, surroundings: Surroundings) -> _Found:
     changed, typed = maps[Class.CHANGED], maps[Class.TYPE_ADDED]
-    edits, rivals = changed + typed, maps[Class.INK] + maps[Class.INK_ON_TEXT] + maps[Class.WEAR]
+    edits, ink = changed + typed, maps[Class.INK] + maps[Class.INK_ON_TEXT]
+    rivals = ink + maps[Class.WEAR]
     wavering = sum(one.strength(changed) < _SHOWN for one in regions(changed > _WAVERS, _TOUCHING))
     for region in regions(edits > SUSPECT, _LETTERS_APART, 2):
-        chance, rivalry = region.strength(edits), region.nearby(rivals) / region.size(edits)
+        # A word of tidy handwriting may have one letter that could be type, so the whole of it has a say.
+        size = region.size(edits)
+        chance = min(region.strength(edits), (size + _LETTER) / (size + _LETTER + region.size(ink)))
+        rivalry = region.nearby(rivals) / size
         evidence = log(chance / (1.0001 - chance)) - _PER_WAVERING * log1p(wavering)
         is_sure = evidence - _PER_RIVAL * log1p(rivalry) - _TWO_TONE * surroundings.is_two_tone > _ACCUSES
         is_found = surroundings.was_surely_found(region.box)

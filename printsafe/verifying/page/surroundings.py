@@ -15,7 +15,7 @@ _MOST_GREY = 0.1  # of the print's pixels, in a black and white scan
 
 # How far print may be from any that was found in its place: this near on any paper, and further the flatter it lies.
 # More would accuse lone words on bent paper, where they may only be out of line.
-_NEAR_MM, _FLAT_MM2 = 5, 12
+_NEAR_MM, _FLAT_MM2 = 5, 30
 # Text that is gone over a larger patch, or a larger share of it, was more likely covered than erased.
 _COVERED_MM, _MOST_GONE = 16, 0.3
 _SAME_LINE_MM, _LINE_GAP_MM, _SAME_ROW_MM = 10, 14, 60  # a wider gap between lines is a space for signing

@@ -141,11 +141,11 @@ def test_a_letterhead_is_a_mark():
     assert check.result == "marked" and covers([one.place for one in check.marks], 50, 6)
 
 
-@pytest.mark.parametrize("colour, results", [((0.15, 0.22, 0.6), ["marked"]), ((0.2,) * 3, ["marked", "changed"])])
-def test_a_pen_stroke_that_makes_3_an_8_is_shown(colour, results):
+@pytest.mark.parametrize("colour", [(0.15, 0.22, 0.6), (0.2,) * 3])
+def test_a_pen_stroke_that_makes_3_an_8_is_a_change_or_a_caveat(colour):
     check = checked(*drawn([(72.6, 45.9), (72.3, 46.3), (72.8, 46.8), (72.3, 47.3), (72.5, 47.8)], colour))
-    assert check.result in results
-    assert covers([*check.changes, *(one.place for one in check.marks)], 72.5, 47)
+    doubted = [one.place for one in check.marks if one.kind in ("ink-on-print", "unsure")]
+    assert covers([*check.changes, *doubted], 72.5, 47)
 
 
 def test_a_signature_does_not_hide_a_change_elsewhere():
