@@ -50,7 +50,8 @@ def has_print_beside(pixels: np.ndarray, outlines: Sequence[np.ndarray], pixels_
     contours = cv2.findContours(sheet, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
     whole = cv2.drawContours(np.zeros_like(sheet), contours, -1, (1,), cv2.FILLED)
     on_sheet = (cv2.erode(whole, _square(_MARGIN_MM)) > 0) & outside
-    pictures = cv2.morphologyEx((on_sheet & (paper < (1 - _INK) * level)).view(np.uint8), cv2.MORPH_OPEN, _square(8))
+    dark = on_sheet & (sheet == 0) & (paper < (1 - _INK) * level)  # a shadow has no edge, so it is part of the sheet
+    pictures = cv2.morphologyEx(dark.view(np.uint8), cv2.MORPH_OPEN, _square(8))
     return _has_words(small, paper, on_sheet) or cv2.countNonZero(pictures) > _PICTURE_MM2 * _A_MM**2
 
 
