@@ -21,6 +21,9 @@ _ACCUSES, _QUERIES = 0.8, -1.7
 # how much ink and wear lie round the place, and whether the scan is in black and white, which loses thin strokes.
 _PER_WAVERING, _PER_RIVAL, _TWO_TONE = 0.5, 2.5, 1.0
 _MOST_RIVALS = 3  # times a doubtful edit's size; with more ink or wear round it, it is listed as part of that
+# A fibre on a letter looks like another letter. So on a dusty page, a place of up to so many blocks needs more evidence
+# to be accused, and is otherwise only queried. `_DUSTY` is in specks a square centimetre.
+_PER_DUST, _DUSTY, _MOST_DUST = 2, 0.2, 45
 
 _WAVERS, _LIKELY, _SHOWN, _SURE = 0.05, 0.4, 0.6, 0.9  # chances
 _LEAST_MARK, _LEAST_WEAR, _LEAST_PICTURE = 6, 16, 30  # blocks; smaller is dust or noise
@@ -68,14 +71,17 @@ def _edits(maps: _Maps, surroundings: Surroundings) -> _Found:
         chance = min(region.strength(edits), (size + _LETTER) / (size + _LETTER + region.size(ink)))
         rivalry = region.nearby(rivals) / size
         evidence = log(chance / (1.0001 - chance)) - _PER_WAVERING * log1p(wavering)
-        is_sure = evidence - _PER_RIVAL * log1p(rivalry) - _TWO_TONE * surroundings.is_two_tone > _ACCUSES
+        margin = evidence - _PER_RIVAL * log1p(rivalry) - _TWO_TONE * surroundings.is_two_tone - _ACCUSES
+        dust = _PER_DUST * log1p(surroundings.dust / _DUSTY) * (size < _MOST_DUST)
+        is_sure, may_be_dust = margin > 0, margin <= dust
         is_found = surroundings.was_surely_found(region.box)
         if region.size(typed) > region.size(changed) and region.strength(changed) < _SURE:
             if is_sure:
-                yield region, None if is_found and surroundings.is_among_text(region.box) else "print-added"
-        elif is_sure and is_found:
+                is_change = is_found and not may_be_dust and surroundings.is_among_text(region.box)
+                yield region, None if is_change else "print-added"
+        elif is_found and not may_be_dust:
             yield region, None
-        elif evidence > _QUERIES and rivalry < _MOST_RIVALS:
+        elif (is_sure and is_found) or (evidence > _QUERIES and rivalry < _MOST_RIVALS):
             yield region, "unsure" if is_found else "not-compared"
 
 

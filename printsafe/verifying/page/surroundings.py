@@ -11,6 +11,7 @@ from printsafe.verifying.page.straightening import MESH, Overlay
 
 _EDGE_MM, _CARD_EDGE_MM = 5, 2  # printers cannot reach the first, and scissors stray into the second
 _LARGEST_CARD_MM = 140
+_SPECK = 3  # the most squares that a speck or two reach across
 _MOST_GREY = 0.1  # of the print's pixels, in a black and white scan
 
 # How far print may be from any that was found in its place: this near on any paper, and further the flatter it lies.
@@ -25,6 +26,7 @@ class Surroundings:
     """`squares` and `compared` mark the squares and the blocks that are on the sheet, off the seal and in the scan.
 
     `cut_off` marks the blocks of text that are outside the scan, and `lost` those far from any print that was found.
+    `dust` is the number of specks on a square centimetre of blank paper.
     """
 
     def __init__(self, overlay: Overlay, screening: Screening, record: PageRecord, pixels: np.ndarray) -> None:
@@ -44,6 +46,8 @@ class Surroundings:
         self.outside_share = int((on_sheet & ~in_view).sum()) / max(1, int(on_sheet.sum()))
         self.text, self.agrees = screening.text & on_sheet, screening.agrees & self.squares
         self.inked, self.agreeing = _as_blocks(~screening.bare) & self.compared, _as_blocks(self.agrees)
+
+        self.dust = _specks_a_square(screening.differs, self.squares & ~self.text) * (10 * self._unit / MESH) ** 2
 
         self._gone = self.text & screening.bare & in_view
         self._is_mostly_gone = np.count_nonzero(self._gone) > max(_MOST_GONE * np.count_nonzero(self.text), 200)
@@ -105,6 +109,15 @@ def _squares(box: Box) -> tuple[slice, ...]:
 
 def _as_blocks(squares: np.ndarray) -> np.ndarray:
     return squares.repeat(MESH // BLOCK, 0).repeat(MESH // BLOCK, 1)
+
+
+def _specks_a_square(differs: np.ndarray, blank: np.ndarray) -> float:
+    """Dust lies everywhere, so the cleaner half of the page counts, and a speckled tint or a signature does not."""
+    halves = []
+    for part in zip(np.array_split(differs & blank, 2), np.array_split(blank, 2), strict=True):
+        sides = cv2.connectedComponentsWithStats(part[0].view(np.uint8))[2][1:, 2:4]
+        halves.append(np.count_nonzero(sides.max(axis=1) <= _SPECK) / max(1, np.count_nonzero(part[1])))
+    return min(halves)
 
 
 def _in_company(agrees: np.ndarray, text: np.ndarray) -> np.ndarray:
