@@ -23,7 +23,7 @@ VERIFY = (ROOT, "-m", "printsafe", "verify", "--register", "office.db", "--no-ca
 
 
 def row(title: str, cost: Cost) -> list[str]:
-    assert b"CAVEAT" not in cost.printed and b"match" in cost.printed, cost.printed
+    assert b"MATCH" in cost.printed and b"page-missing" not in cost.printed, cost.printed
     return [title, f"{cost.seconds:.2f}", f"{cost.processor:.2f}", f"{cost.megabytes:.0f}"]
 
 
