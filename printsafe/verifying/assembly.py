@@ -66,11 +66,7 @@ class Assembly(Generic[Shown]):
             return
         loose = [index for index, one in enumerate(self._all) if one.is_loose]
         expected = {index: slots for index in loose if (slots := self._expected(index))}
-        fits = self._try(fit, {index: [[slot] for slot in slots] for index, slots in expected.items()})
-        for index, (key, page) in fits.items():
-            # A poor scan would fit no better elsewhere, and to try each page everywhere takes the square of the time.
-            if page.result.page_check != "changed" and key not in self._homes.values():
-                self._settle(index, key, page)
+        self._try(fit, {index: [[slot] for slot in slots] for index, slots in expected.items()})
         loose = [index for index in loose if index not in self._homes]
         while loose:
             filled = set(self._homes.values())

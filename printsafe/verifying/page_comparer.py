@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _BEST_FIRST = ("same", "marked", "not-assessed", "changed")
 _DRAWN_AT_ONCE = 4  # issued pages; each takes a tenth of a second, and the right one is mostly among the first
+_LIKELIEST = 8  # pages tried for a poor scan, which fits none cleanly; to try all takes the square of the time
 _NEAREST = 2  # slots that are tried first whatever they look like, as a photo's silhouette says little
 
 
@@ -61,14 +62,18 @@ class PageComparer:
         ]
         return check, Document(best.page, best.pages, tuple(alike) if best.pages > 1 else (), placed)
 
-    def unsealed(self, page: Page, slots: Sequence[Slot]) -> tuple[PageCheck, Slot] | None:
-        """Compare a page that has no seal with those that it may be, the nearest first. None if it is none of them."""
+    def unsealed(self, page: Page, slots: Sequence[Slot], *, briefly: bool) -> tuple[PageCheck, Slot] | None:
+        """Compare a page that has no seal with those that it may be, the nearest first. None if it is none of them.
+
+        With `briefly`, only the likeliest are tried.
+        """
         known = [(slot, one) for slot in slots for one in slot.document.editions if one.has_page(slot.page)]
         if len(known) > _DRAWN_AT_ONCE:
             from printsafe.verifying.silhouettes import Silhouette  # which loads a PDF renderer
 
             silhouette = Silhouette(page.pixels)
             known[_NEAREST:] = sorted(known[_NEAREST:], key=lambda pair: -silhouette.likeness(pair[1], pair[0].page))
+        known = known[:_LIKELIEST] if briefly else known
         fit = self._exactly(page, known) or self._as_scan(page, known)
         if fit and fit[0].result == "changed" and not all(one.pdf for one in fit[1].document.editions):
             # The seal was also issued on another edition, whose other pages were not kept.
@@ -117,6 +122,8 @@ class PageComparer:
                 best = check, *drawn[check.record]
                 if is_clean(check) and all(mark.kind != "print-added" for mark in check.marks):
                     break
+            if best and best[0].result != "changed" and start + _DRAWN_AT_ONCE >= _LIKELIEST:
+                break
         return best and (self._with_what_is_behind(best[0], page, best[2], best[1].page), best[1])
 
     def _with_what_is_behind(self, check: PageCheck, page: Page, document: DocumentRecord, page_of: int) -> PageCheck:

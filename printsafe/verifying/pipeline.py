@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any, Generic, NamedTuple
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
 from printsafe.errors import InputError
 from printsafe.files.images import Page, count_pages, try_pages
@@ -13,7 +13,7 @@ from printsafe.progress import Progress
 from printsafe.records.baseline import Baseline
 from printsafe.verifying.assembly import Assembly, Examined, Fit, Search, Shown
 from printsafe.verifying.caveats import Circumstances
-from printsafe.verifying.finding import Document, Finding
+from printsafe.verifying.finding import Document, Finding, Slot
 from printsafe.verifying.inspection import Rules, inspect_file, is_crowded, naming_bad_records
 from printsafe.verifying.issued_files import findings_in, pdf_digest
 from printsafe.verifying.other_print import is_blank
@@ -22,6 +22,9 @@ from printsafe.verifying.seal.verdict import Judgement
 from printsafe.verifying.sources import Source
 from printsafe.verifying.verification import conclude
 from printsafe.wording.reason import Reason
+
+if TYPE_CHECKING:
+    from printsafe.verifying.page.check import PageCheck
 
 Map = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 """Does work on each task, here or in other processes, and gives the results in order."""
@@ -66,11 +69,11 @@ class Examiner(Generic[Shown]):
     def _fit(self, search: Search, page: Page) -> Fit[Shown]:
         from printsafe.verifying.page_comparer import PageComparer, is_clean
 
-        best = None
+        best: tuple[PageCheck, Slot] | None = None
         with ExitStack() as stack, naming_bad_records():
             comparer = PageComparer(search.file, stack)
             for slots in search.slots:
-                found = comparer.unsealed(page, slots)
+                found = comparer.unsealed(page, slots, briefly=bool(best and best[0].result != "changed"))
                 if found and is_clean(found[0]):
                     best = found
                     break
