@@ -16,17 +16,16 @@ from printsafe.verifying.page.surroundings import Surroundings
 MarkKind = Literal["ink", "wear", "ink-on-print", "print-added", "unsure", "not-compared"]
 
 # Evidence of an edit, in log odds. Less would catch fainter changes, and accuse or query more honest paper.
-_ACCUSES, _QUERIES = 0.8, -1.7
-# The model sees 16 mm at a time. These count against it what it cannot see: how often it wavers elsewhere on the page,
-# how much ink and wear lie round the place, and whether the scan is in black and white, which loses thin strokes.
-_PER_WAVERING, _PER_RIVAL, _TWO_TONE = 0.5, 2.5, 1.0
+_ACCUSES, _QUERIES = 1.1, -1.7
+# The model sees 16 mm at a time. What it cannot see counts against an accusation: how often it wavers elsewhere on the
+# page, the ink, wear and blur round the place, a black and white scan, which loses thin strokes, and dust.
+_PER_WAVERING, _PER_RIVAL, _TWO_TONE, _PER_DUST = 0.5, 2.5, 0.7, 2
+_DUSTY, _MOST_DUST = 0.2, 45  # specks a square centimetre, and the most blocks that a fibre on a letter can change
 _MOST_RIVALS = 3  # times a doubtful edit's size; with more ink or wear round it, it is listed as part of that
-# A fibre on a letter looks like another letter. So on a dusty page, a place of up to so many blocks needs more evidence
-# to be accused, and is otherwise only queried. `_DUSTY` is in specks a square centimetre.
-_PER_DUST, _DUSTY, _MOST_DUST = 2, 0.2, 45
 
 _WAVERS, _LIKELY, _SHOWN, _SURE = 0.05, 0.4, 0.6, 0.9  # chances
-_LEAST_MARK, _LEAST_WEAR, _LEAST_PICTURE = 6, 16, 30  # blocks; smaller is dust or noise
+_ILLEGIBLE = 0.85  # the same; less would pass fewer changes in soft photos, and query more of the honest ones
+_LEAST_EDIT, _LEAST_MARK, _LEAST_WEAR, _LEAST_PICTURE = 3, 6, 16, 30  # blocks; smaller is dust or noise
 _LETTER, _LEAST_OTHER_PRINT = 30, 300  # blocks; the second is a few words
 _TOUCHING, _LETTERS_APART, _STROKES_APART = (3, 3), (3, 7), (9, 11)  # blocks, down and across
 
@@ -63,25 +62,26 @@ _Found = Iterator[tuple[Region, MarkKind | None]]
 def _edits(maps: _Maps, surroundings: Surroundings) -> _Found:
     changed, typed = maps[Class.CHANGED], maps[Class.TYPE_ADDED]
     edits, ink = changed + typed, maps[Class.INK] + maps[Class.INK_ON_TEXT]
-    rivals = ink + maps[Class.WEAR]
+    marks = ink + maps[Class.WEAR]
     wavering = sum(one.strength(changed) < _SHOWN for one in regions(changed > _WAVERS, _TOUCHING))
-    for region in regions(edits > SUSPECT, _LETTERS_APART, 2):
-        # A word of tidy handwriting may have one letter that could be type, so the whole of it has a say.
-        size = region.size(edits)
-        chance = min(region.strength(edits), (size + _LETTER) / (size + _LETTER + region.size(ink)))
-        rivalry = region.nearby(rivals) / size
+    for region in regions(edits > SUSPECT, _LETTERS_APART):
+        if (size := region.size(edits)) < _LEAST_EDIT:
+            continue
+        chance, is_found = region.strength(edits), surroundings.was_surely_found(region.box)
+        if is_added := region.size(typed) > region.size(changed) and region.strength(changed) < _SURE:
+            # A word of tidy handwriting may have one letter that could be type, so the whole of it has a say.
+            chance = min(chance, (size + _LETTER) / (size + _LETTER + region.size(ink)))
         evidence = log(chance / (1.0001 - chance)) - _PER_WAVERING * log1p(wavering)
-        margin = evidence - _PER_RIVAL * log1p(rivalry) - _TWO_TONE * surroundings.is_two_tone - _ACCUSES
-        dust = _PER_DUST * log1p(surroundings.dust / _DUSTY) * (size < _MOST_DUST)
-        is_sure, may_be_dust = margin > 0, margin <= dust
-        is_found = surroundings.was_surely_found(region.box)
-        if region.size(typed) > region.size(changed) and region.strength(changed) < _SURE:
-            if is_sure:
-                is_change = is_found and not may_be_dust and surroundings.is_among_text(region.box)
-                yield region, None if is_change else "print-added"
-        elif is_found and not may_be_dust:
+        rivals = region.nearby(marks) + region.nearby(maps[Class.UNCLEAR]) + region.size(maps[Class.UNCLEAR])
+        doubt = _PER_RIVAL * log1p(rivals / size) + _TWO_TONE * surroundings.is_two_tone
+        doubt += _PER_DUST * log1p(surroundings.dust / _DUSTY) * (size < _MOST_DUST)
+        is_sure = evidence - doubt > _ACCUSES
+        if is_sure and is_found and (not is_added or surroundings.is_among_text(region.box)):
             yield region, None
-        elif (is_sure and is_found) or (evidence > _QUERIES and rivalry < _MOST_RIVALS):
+        elif is_added:
+            if is_sure:
+                yield region, "print-added"
+        elif evidence > _QUERIES and region.nearby(marks) < _MOST_RIVALS * size:
             yield region, "unsure" if is_found else "not-compared"
 
 
@@ -89,7 +89,7 @@ def _not_compared(maps: _Maps, surroundings: Surroundings) -> _Found:
     unclear = np.where(surroundings.lost & surroundings.compared, 1 - maps[Class.SAME], maps[Class.UNCLEAR])
     unclear[surroundings.cut_off] = 1
     for region in regions(unclear > _LIKELY, _STROKES_APART, _LEAST_MARK):
-        if region.strength(unclear, _LEAST_MARK) > _SHOWN:
+        if region.strength(unclear, _LEAST_MARK) > _ILLEGIBLE:
             yield region, "not-compared"
 
 
