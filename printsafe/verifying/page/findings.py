@@ -46,6 +46,8 @@ def shows_other_print(chances: np.ndarray, surroundings: Surroundings) -> bool:
 def find_places(chances: np.ndarray, surroundings: Surroundings) -> list[Place]:
     """Each place once, under the gravest kind that it has."""
     maps = dict(zip(Class, cv2.split(chances * surroundings.compared[..., None]), strict=True))
+    for which in (Class.CHANGED, Class.UNCLEAR):
+        maps[which] *= surroundings.printed
     places = []
     for find in (_edits, _not_compared, _pictures, _marks):
         for region, kind in list(find(maps, surroundings)):
@@ -109,7 +111,8 @@ def _marks(maps: _Maps, surroundings: Surroundings) -> _Found:
     on_text = maps[Class.INK_ON_TEXT] + maps[Class.CHANGED]
     for region in regions(np.add.reduce([*kinds.values()]) > _LIKELY, _STROKES_APART, _LEAST_MARK):
         kind = max(kinds, key=lambda one: region.size(kinds[one]))
-        if region.strength(on_text) > (_SHOWN if kind == "ink" else _SURE):
+        may_be_ink = region.size(kinds["ink"]) > region.size(kinds[kind]) / 2
+        if region.strength(on_text) > (_SHOWN if may_be_ink else _SURE):
             yield region, "ink-on-print"
         elif region.strength(kinds[kind], _LEAST_WEAR if kind == "wear" else _LEAST_MARK) > _SHOWN:
             yield region, kind

@@ -25,10 +25,11 @@ _FADED = 0.45  # of the contrast that the rest of the page has
 class Screening:
     """Masks over the squares of the page.
 
-    `text` has issued print with strokes both ways, so not a rule or an edge. `agrees` marks such print that was found
-    in its place, and `bare` those squares where the scan shows no print at all.
+    `printed` has issued print that is more than decoration, and `text` has strokes of it both ways, so not a rule or an
+    edge. `agrees` marks text that was found in its place, and `bare` the squares where the scan shows no print at all.
     """
 
+    printed: np.ndarray
     text: np.ndarray
     agrees: np.ndarray
     bare: np.ndarray
@@ -59,10 +60,9 @@ def screen(overlay: Overlay) -> Screening:
     slopes = [cv2.Sobel(want, -1, n, 1 - n, ksize=1) for n in (1, 0)]
     across, down = (local(one, one) for one in slopes)
     text = np.minimum(across, down) > np.maximum(0.12 * np.maximum(across, down), _PRINT**2)
-    text &= (
-        shrunk(cv2.inRange(cv2.morphologyEx(overlay.issued, cv2.MORPH_GRADIENT, np.ones((5, 5))), _PALEST, 255), MESH)
-        > 0
-    )
+    contrasts = cv2.morphologyEx(overlay.issued, cv2.MORPH_GRADIENT, np.ones((5, 5)))
+    printed = shrunk(cv2.threshold(contrasts, _PALEST, 255, cv2.THRESH_BINARY)[1], MESH) > 0
+    text &= printed
     agrees = text & (wh > _AGREES * np.sqrt(ww * hh))
     contrast = wh / ww
     usual = float(np.median(contrast[agrees])) if agrees.any() else 1.0
@@ -70,7 +70,7 @@ def screen(overlay: Overlay) -> Screening:
     score = worst / np.hypot(_ON_PRINT * strength, _ON_PAPER * min(1.0, usual))
     bar = np.clip(_STANDS_OUT * np.median(score[text]), 1, _ROUGHEST) if text.any() else 1
     differs = (score > bar) | (text & (~agrees | (contrast < max(_FADED * usual, 0.25))))
-    return Screening(text, agrees, own[5] < np.maximum(_PRINT**2, 0.03 * own[0]), differs)
+    return Screening(printed, text, agrees, own[5] < np.maximum(_PRINT**2, 0.03 * own[0]), differs)
 
 
 def _detail(grey: np.ndarray, sigma: float) -> np.ndarray:

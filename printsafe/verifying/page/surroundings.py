@@ -26,7 +26,7 @@ class Surroundings:
     """`squares` and `compared` mark the squares and the blocks that are on the sheet, off the seal and in the scan.
 
     `cut_off` marks the blocks of text that are outside the scan, and `lost` those far from any print that was found.
-    `dust` is the number of specks on a square centimetre of blank paper.
+    `printed` marks those at issued print. `dust` is the number of specks on a square centimetre of blank paper.
     """
 
     def __init__(self, overlay: Overlay, screening: Screening, record: PageRecord, pixels: np.ndarray) -> None:
@@ -47,6 +47,7 @@ class Surroundings:
         self.text, self.agrees = screening.text & on_sheet, screening.agrees & self.squares
         self.inked, self.agreeing = _as_blocks(~screening.bare) & self.compared, _as_blocks(self.agrees)
 
+        self.printed = _as_blocks(cv2.dilate(screening.printed.view(np.uint8), np.ones((3, 3))) > 0)
         self.dust = _specks_a_square(screening.differs, self.squares & ~self.text) * (10 * self._unit / MESH) ** 2
 
         self._gone = self.text & screening.bare & in_view
@@ -55,10 +56,9 @@ class Surroundings:
         _, self._astray = cv2.connectedComponents(cv2.dilate(astray.view(np.uint8), np.ones((2, 3))))
         held = _in_company(self.agrees, self.text) | overlay.seal[MESH // 2 :: MESH, MESH // 2 :: MESH]
         self._distance_mm = cv2.distanceTransform((~held).view(np.uint8), cv2.DIST_L2, 3) * MESH / self._unit
-        share = int(self.agrees.sum()) / max(1, int(self.text.sum()))
-        self._reach_mm = _NEAR_MM + share * _FLAT_MM2 / (_unevenness(overlay.nodes, held) / self._unit + 0.05)
+        self._flat_mm = _FLAT_MM2 / (_unevenness(overlay.nodes, held) / self._unit + 0.05)
         self.cut_off = _as_blocks(self.text & ~in_view)
-        self.lost = _as_blocks(astray & (self._distance_mm > self._reach_mm))
+        self.lost = _as_blocks(astray & (self._distance_mm > _NEAR_MM + self._share(self.text) * self._flat_mm))
 
     def was_surely_found(self, box: Box) -> bool:
         """Whether a place, and all the differing text that joins it, must be lined up and in plain view."""
@@ -70,7 +70,12 @@ class Surroundings:
             self._is_mostly_gone or min(cv2.boundingRect(gone.view(np.uint8))[2:]) * MESH > _COVERED_MM * self._unit
         ):
             return False
-        return bool((self._distance_mm <= self._reach_mm)[place].all())
+        reach_mm = _NEAR_MM + self._share(self.text & ~place) * np.median(self._flat_mm[place])
+        return bool(self._distance_mm[place].max() <= reach_mm)
+
+    def _share(self, text: np.ndarray) -> float:
+        """How much of this text was found in its place."""
+        return (int((self.agrees & text).sum()) + 1) / (int(text.sum()) + 1)
 
     def is_among_text(self, box: Box) -> bool:
         """Whether added type continues a line, or stands between two lines or in a row of a table."""
