@@ -26,7 +26,9 @@ _SURELY_THIS = 0.85  # the same; under it, a page with the same layout may fit b
 _NEARLY_AS_GOOD = 0.05
 _LEAST_FOUND = 0.25  # of a page's anchors; with fewer surely found, it is not this page
 _MOST_OUTSIDE = 0.15  # of a page whose text is all in the picture; print could have been added there
-_MOST_UNCOMPARED_MM2 = 150  # what a hole or a blot may take from a page that is still only `marked`
+_MOST_UNCOMPARED_MM2 = (
+    150  # what a hole, a blot or the edge of the scan may take from a page that is still only `marked`
+)
 _MOST_UNSURE = 25  # places; nobody would look through more
 _MOST_STAND_INS = 8  # changes that make other fonts likelier than a forger, if the PDF left its fonts to the printer
 _CONTEXT_MM = (14, 4)  # beside and above a place, in its crops
@@ -157,10 +159,12 @@ def _compare(pixels: np.ndarray, alignment: Alignment) -> PageCheck:
 
 def _doubt(marks: Sequence[Mark], surroundings: Surroundings, alignment: Alignment) -> Reason | None:
     """Why a page with no sure change cannot be called the same."""
-    if surroundings.cut_off.any() or surroundings.outside_share > _MOST_OUTSIDE:
+    if surroundings.outside_share > _MOST_OUTSIDE:
         return Reason("page-cut-off")
     places = np.reshape([place for place, kind in marks if kind == "not-compared"], (-1, 1, 4))
     if places[..., 2:].prod(axis=2).sum() > _MOST_UNCOMPARED_MM2:
+        if surroundings.cut_off.any():
+            return Reason("page-cut-off")
         # Anchors are coarse, so they are found in text that is too blurred to compare.
         offsets = alignment.anchors * 25.4 / alignment.record.dpi - places[..., :2]
         there = alignment.likeness[((offsets > 0) & (offsets < places[..., 2:])).all(axis=2).any(axis=0)]

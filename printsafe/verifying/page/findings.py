@@ -18,8 +18,10 @@ MarkKind = Literal["ink", "wear", "ink-on-print", "print-added", "unsure", "not-
 # Evidence of an edit, in log odds. Less would catch fainter changes, and accuse or query more honest paper.
 _ACCUSES, _QUERIES = 1.1, -1.7
 # The model sees 16 mm at a time. What it cannot see counts against an accusation: how often it wavers elsewhere on the
-# page, the ink, wear and blur round the place, a black and white scan, which loses thin strokes, and dust.
-_PER_WAVERING, _PER_RIVAL, _TWO_TONE, _PER_DUST = 0.5, 2.5, 0.7, 2
+# page, the ink, wear and blur round the place, a black and white scan, which loses thin strokes, dust, and
+# bent paper, on which a letter may be out of line by itself.
+_PER_WAVERING, _PER_RIVAL, _TWO_TONE, _PER_DUST, _PER_BEND = 0.5, 2.5, 0.7, 2, 2
+_FLAT_MM = 1.2  # what a lens and a sheet lying on a desk give
 _DUSTY, _MOST_DUST = 0.2, 45  # specks a square centimetre, and the most blocks that a fibre on a letter can change
 _MOST_RIVALS = 3  # times a doubtful edit's size; with more ink or wear round it, it is listed as part of that
 
@@ -77,6 +79,7 @@ def _edits(maps: _Maps, surroundings: Surroundings) -> _Found:
         rivals = region.nearby(marks) + region.nearby(maps[Class.UNCLEAR]) + region.size(maps[Class.UNCLEAR])
         doubt = _PER_RIVAL * log1p(rivals / size) + _TWO_TONE * surroundings.is_two_tone
         doubt += _PER_DUST * log1p(surroundings.dust / _DUSTY) * (size < _MOST_DUST)
+        doubt += _PER_BEND * log(max(1, surroundings.bend_mm(region.box) / _FLAT_MM))
         is_sure = evidence - doubt > _ACCUSES
         if is_sure and is_found and (not is_added or surroundings.is_among_text(region.box)):
             yield region, None

@@ -56,7 +56,8 @@ class Surroundings:
         _, self._astray = cv2.connectedComponents(cv2.dilate(astray.view(np.uint8), np.ones((2, 3))))
         held = _in_company(self.agrees, self.text) | overlay.seal[MESH // 2 :: MESH, MESH // 2 :: MESH]
         self._distance_mm = cv2.distanceTransform((~held).view(np.uint8), cv2.DIST_L2, 3) * MESH / self._unit
-        self._flat_mm = _FLAT_MM2 / (_unevenness(overlay.nodes, held) / self._unit + 0.05)
+        unevenness, self._bends_mm = _unevenness(overlay.nodes, held, self._unit)
+        self._flat_mm = _FLAT_MM2 / (unevenness + 0.05)
         self.cut_off = _as_blocks(self.text & ~in_view)
         self.lost = _as_blocks(astray & (self._distance_mm > _NEAR_MM + self._share(self.text) * self._flat_mm))
 
@@ -70,8 +71,12 @@ class Surroundings:
             self._is_mostly_gone or min(cv2.boundingRect(gone.view(np.uint8))[2:]) * MESH > _COVERED_MM * self._unit
         ):
             return False
-        reach_mm = _NEAR_MM + self._share(self.text & ~place) * np.median(self._flat_mm[place])
+        reach_mm = _NEAR_MM + self._share(self.text & ~place) * self._flat_mm
         return bool(self._distance_mm[place].max() <= reach_mm)
+
+    def bend_mm(self, box: Box) -> float:
+        """How far from flat the paper is at a place, or on the whole if that is more."""
+        return float(np.median(self._bends_mm[_squares(box)]))
 
     def _share(self, text: np.ndarray) -> float:
         """How much of this text was found in its place."""
@@ -131,13 +136,12 @@ def _in_company(agrees: np.ndarray, text: np.ndarray) -> np.ndarray:
     return agrees & (near >= 0.6 * all_near) & (near >= 2)
 
 
-def _unevenness(nodes: np.ndarray, held: np.ndarray) -> np.ndarray:
-    """How far each square, or else the print that was found, lies from where it would on flat paper. In pixels."""
-    on_page, step = np.dstack([*np.indices(held.shape, np.float32)][::-1]) * MESH, np.count_nonzero(held) // 400 + 1
-    if (
-        np.count_nonzero(held) < 12
-        or (flat := cv2.findHomography(nodes[held][::step], on_page[held][::step])[0]) is None
-    ):
-        return np.full(held.shape, np.inf)
-    off = np.hypot(*cv2.split(cv2.perspectiveTransform(nodes, flat) - on_page))
-    return np.maximum(off, np.percentile(off[held], 95))
+def _unevenness(nodes: np.ndarray, held: np.ndarray, unit: float) -> tuple[float, np.ndarray]:
+    """How far the print that was found lies from where it would on flat paper, and how far each square does. In mm."""
+    on_page, count = np.dstack([*np.indices(held.shape, np.float32)][::-1]) * MESH, np.count_nonzero(held)
+    step = count // 400 + 1
+    if count < 12 or (flat := cv2.findHomography(nodes[held][::step], on_page[held][::step])[0]) is None:
+        return np.inf, np.zeros(held.shape)
+    off = np.hypot(*cv2.split(cv2.perspectiveTransform(nodes, flat) - on_page)) / unit
+    usual = float(np.percentile(off[held], 95))
+    return usual, np.maximum(off, usual)
