@@ -16,12 +16,14 @@ from printsafe.verifying.page.surroundings import Surroundings
 MarkKind = Literal["ink", "wear", "ink-on-print", "print-added", "unsure", "not-compared"]
 
 # Evidence of an edit, in log odds. Less would catch fainter changes, and accuse or query more honest paper.
-_ACCUSES, _QUERIES = 1.1, -1.7
-# The model sees 16 mm at a time. What it cannot see counts against an accusation: how often it wavers elsewhere on the
-# page, the ink, wear and blur round the place, a black and white scan, which loses thin strokes, dust, and
-# bent paper, on which a letter may be out of line by itself.
-_PER_WAVERING, _PER_RIVAL, _TWO_TONE, _PER_DUST, _PER_BEND = 0.5, 2.5, 0.7, 2, 2
-_FLAT_MM = 1.2  # what a lens and a sheet lying on a desk give
+_ACCUSES, _QUERIES = 0.8, -1.7
+# The model sees 16 mm at a time, so what it cannot see is counted against an accusation, in the same units.
+_PER_WAVERING = 0.5  # the places elsewhere on the page at which it half suspects an edit
+_PER_RIVAL = 2.5  # the ink, wear and blur round the place
+_PER_DUST = 2  # a fibre on a letter looks like another letter
+_PER_BEND, _FLAT_MM = 2.5, 1.2  # on paper that is less flat than this, one letter may be out of line by itself
+_TWO_TONE = 0.7  # a black and white scan loses thin strokes
+_HANDLED, _LEAST_HANDLING = 0.5, 60  # a page that has so many blocks of ink, wear or added words may have more
 _DUSTY, _MOST_DUST = 0.2, 45  # specks a square centimetre, and the most blocks that a fibre on a letter can change
 _MOST_RIVALS = 3  # times a doubtful edit's size; with more ink or wear round it, it is listed as part of that
 
@@ -65,9 +67,13 @@ _Found = Iterator[tuple[Region, MarkKind | None]]
 
 def _edits(maps: _Maps, surroundings: Surroundings) -> _Found:
     changed, typed = maps[Class.CHANGED], maps[Class.TYPE_ADDED]
-    edits, ink = changed + typed, maps[Class.INK] + maps[Class.INK_ON_TEXT]
+    ink = maps[Class.INK] + maps[Class.INK_ON_TEXT]
     marks = ink + maps[Class.WEAR]
+    is_handled = np.count_nonzero(marks + typed > _SHOWN) > _LEAST_HANDLING
     wavering = sum(one.strength(changed) < _SHOWN for one in regions(changed > _WAVERS, _TOUCHING))
+    if not is_handled:  # an 8 that has lost its left side is as likely a 3, if nothing else is worn
+        changed = changed + maps[Class.WEAR] * surroundings.printed / 2
+    edits = changed + typed
     for region in regions(edits > SUSPECT, _LETTERS_APART):
         if (size := region.size(edits)) < _LEAST_EDIT:
             continue
@@ -77,7 +83,7 @@ def _edits(maps: _Maps, surroundings: Surroundings) -> _Found:
             chance = min(chance, (size + _LETTER) / (size + _LETTER + region.size(ink)))
         evidence = log(chance / (1.0001 - chance)) - _PER_WAVERING * log1p(wavering)
         rivals = region.nearby(marks) + region.nearby(maps[Class.UNCLEAR]) + region.size(maps[Class.UNCLEAR])
-        doubt = _PER_RIVAL * log1p(rivals / size) + _TWO_TONE * surroundings.is_two_tone
+        doubt = _PER_RIVAL * log1p(rivals / size) + _TWO_TONE * surroundings.is_two_tone + _HANDLED * is_handled
         doubt += _PER_DUST * log1p(surroundings.dust / _DUSTY) * (size < _MOST_DUST)
         doubt += _PER_BEND * log(max(1, surroundings.bend_mm(region.box) / _FLAT_MM))
         is_sure = evidence - doubt > _ACCUSES
