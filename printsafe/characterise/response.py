@@ -25,11 +25,11 @@ _PLAIN = {
     "blur_um": Unknown(12, 500, 0.5),
     "gamma": Unknown(0.5, 4, 0.01),
     "paper_level": Unknown(64, 1000, 0.5),
-    "black_level": Unknown(-30, 63, 0.5),  # left free, it runs off with gamma to mimic light that spreads in paper
+    "black_level": Unknown(-1000, 63, 0.5),
     "ink_reflectance": Unknown(0.002, 0.9, 0.001),
     "flare": Unknown(0, 0.5, 0.003),
 }
-_CLIPPED = {**_PLAIN, "black_level": Unknown(-1000, 63, 0.5)}  # a scanner that clips blacks has stretched its tones
+_LIKELY_BLACK = Unknown(-30, 63, 0.5)  # unless the scanner has stretched its tones so far that it clips blacks
 _SHARPENING = {"sharpen": Unknown(0, 6, 0.01), "sharpen_px": Unknown(0.6, 8, 0.02)}
 _APART = {name: _PLAIN[name] for name in ("spread_um", "blur_um")}
 _NOISE = {"noise": Unknown(0.05, 100, 0.3), "ragged_um": Unknown(0.05, 100, 0.5)}
@@ -60,7 +60,7 @@ class Response(NamedTuple):
 
 
 def fit_response(pixels: np.ndarray, survey: Survey, edge: Edge, tones: Tones) -> Response:
-    jpeg_quality, unknowns = tones.jpeg_quality, _CLIPPED if tones.clips_blacks else _PLAIN
+    jpeg_quality, unknowns = tones.jpeg_quality, _PLAIN
     blur_um = max(edge.sigma_um, _PLAIN["blur_um"].least)
     windows = _windows(pixels, survey, min(3, samples_needed(survey.chart.printer_dpi, blur_um)))
     gamma = _USUAL["gamma"][0]
@@ -80,6 +80,12 @@ def fit_response(pixels: np.ndarray, survey: Survey, edge: Edge, tones: Tones) -
     values = _settle(windows, sharp if is_sharpened else plain, unknowns, times=12)
     alone = [_refit([window], values, _APART, rounds=1) for window in windows]
     values = _unbiased(windows, {**values, **_fit_noise(windows, values, jpeg_quality)}, unknowns, jpeg_quality)
+    if values["black_level"] < _LIKELY_BLACK.least and not tones.clips_blacks:
+        # Black has run off with gamma, to mimic light that spreads in paper. That keeps the ink spread true, so the
+        # spread is held while the rest is fitted again with a black that a scanner could have.
+        rest = {name: one for name, one in unknowns.items() if name != "spread_um"} | {"black_level": _LIKELY_BLACK}
+        values = _refit(windows, values | {"black_level": _LIKELY_BLACK.least, "gamma": gamma}, rest, rounds=10)
+        values |= _fit_noise(windows, values, jpeg_quality)
     return Response(values, {name: [one[name] for one in alone] for name in _APART})
 
 
