@@ -112,9 +112,11 @@ def _pictures(maps: _Maps, surroundings: Surroundings) -> _Found:
 
 def _marks(maps: _Maps, surroundings: Surroundings) -> _Found:
     """What is left takes the kind of most of the mark that it joins: the tail of a signature is ink, like the rest."""
+    # A scatter of specks looks a little like a pale picture, so on a dusty page only a sure picture is print.
+    picture, is_dusty = maps[Class.PICTURE_ADDED], surroundings.dust > _DUSTY
     kinds: dict[MarkKind, np.ndarray] = {
         "ink": maps[Class.INK] + maps[Class.INK_ON_TEXT],
-        "print-added": maps[Class.TYPE_ADDED] + maps[Class.PICTURE_ADDED],
+        "print-added": maps[Class.TYPE_ADDED] + (0 if is_dusty else picture),
         "wear": maps[Class.WEAR],
     }
     on_text = maps[Class.INK_ON_TEXT] + maps[Class.CHANGED]
