@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import pypdfium2
 from PIL import Image
@@ -110,9 +111,9 @@ def lay_out(pdfs: Sequence[Path], name: str, width: int) -> None:
     desk.quantize(96, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(DOCS / "images" / name, optimize=True)
 
 
-def issued(rows: Sequence[dict], folder: Path, **options: object) -> list[Path]:
+def issued(rows: Sequence[dict], folder: Path, **options: Any) -> list[Path]:
     batch = printsafe.issue(rows, folder / "office.db", folder, **options)
-    return [folder / row.document for row in batch.rows]
+    return [folder / row.document for row in batch.rows if row.document]
 
 
 def draw_pictures(folder: Path, diploma: Path) -> None:

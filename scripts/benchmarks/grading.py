@@ -66,7 +66,8 @@ def crossing_db(pixels: np.ndarray, margin: Margin, read: Reader, truth: np.ndar
         sigma, wrong = margin.added_noise(margin.db + db), []
         for seed in range(min(math.ceil(COUNTED_CELLS / scored.sum()), 12) if sigma else 1):
             seal = read(with_noise(pixels, sigma, 1000 + seed))
-            wrong.append(float(np.mean(seal.cells[scored] != truth[scored])) if seal else 0.5)
+            cells = seal.cells if seal else None
+            wrong.append(0.5 if cells is None else float(np.mean(cells[scored] != truth[scored])))
         return math.log(max(float(np.mean(wrong)), 2e-5) / SAFE_ERROR_RATE)
 
     here = log_rate(0)
@@ -134,7 +135,7 @@ def one_capture(capture: Capture) -> list[str]:
         return seal if seal.reading else None
 
     seal = read(pixels)
-    assert seal, capture.scan
+    assert seal and seal.cells is not None, capture.scan
     measures = measure_seal(pixels, seal)
     margin, wrong = measures.margin, np.mean(seal.cells[scored] != truth[scored])
     crossing = f"{crossing_db(pixels, margin, read, truth, scored):+.1f}" if margin.db > 0 else ""

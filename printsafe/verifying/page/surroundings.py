@@ -126,7 +126,7 @@ def _specks_a_square(differs: np.ndarray, blank: np.ndarray) -> float:
     halves = []
     for part in zip(np.array_split(differs & blank, 2), np.array_split(blank, 2), strict=True):
         sides = cv2.connectedComponentsWithStats(part[0].view(np.uint8))[2][1:, 2:4]
-        halves.append(np.count_nonzero(sides.max(axis=1) <= _SPECK) / max(1, np.count_nonzero(part[1])))
+        halves.append(int((sides.max(axis=1) <= _SPECK).sum()) / max(1, int(part[1].sum())))
     return min(halves)
 
 
