@@ -24,6 +24,7 @@ _PER_DUST = 2  # a fibre on a letter looks like another letter
 _PER_BEND, _FLAT_MM = 2.5, 1.2  # on paper that is less flat than this, one letter may be out of line by itself
 _TWO_TONE = 0.7  # a black and white scan loses thin strokes
 _HANDLED, _LEAST_HANDLING = 0.5, 60  # a page that has so many blocks of ink, wear or added words may have more
+_LONGEST_IN_LETTER = 30  # pixels; longer wear is a fold, which may show only where it crosses a rule or a band
 _DUSTY, _MOST_DUST = 0.2, 45  # specks a square centimetre, and the most blocks that a fibre on a letter can change
 _MOST_RIVALS = 3  # times a doubtful edit's size; with more ink or wear round it, it is listed as part of that
 
@@ -72,7 +73,11 @@ def _edits(maps: _Maps, surroundings: Surroundings) -> _Found:
     is_handled = np.count_nonzero(marks + typed > _SHOWN) > _LEAST_HANDLING
     wavering = sum(one.strength(changed) < _SHOWN for one in regions(changed > _WAVERS, _TOUCHING))
     if not is_handled:  # an 8 that has lost its left side is as likely a 3, if nothing else is worn
-        changed = changed + maps[Class.WEAR] * surroundings.printed / 2
+        worn = maps[Class.WEAR] * surroundings.printed
+        for region in regions(maps[Class.WEAR] > _WAVERS, _TOUCHING):
+            if max(region.box[2:]) > _LONGEST_IN_LETTER:
+                worn[region.part][region.mask] = 0
+        changed = changed + worn / 2
     edits = changed + typed
     for region in regions(edits > SUSPECT, _LETTERS_APART):
         if (size := region.size(edits)) < _LEAST_EDIT:
