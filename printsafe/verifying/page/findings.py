@@ -74,7 +74,7 @@ def _edits(maps: _Maps, surroundings: Surroundings) -> _Found:
     wavering = sum(one.strength(changed) < _SHOWN for one in regions(changed > _WAVERS, _TOUCHING))
     if not is_handled:  # an 8 that has lost its left side is as likely a 3, if nothing else is worn
         worn = maps[Class.WEAR] * surroundings.printed
-        for region in regions(maps[Class.WEAR] > _WAVERS, _TOUCHING):
+        for region in regions(maps[Class.WEAR] > SUSPECT, _TOUCHING):
             if max(region.box[2:]) > _LONGEST_IN_LETTER:
                 worn[region.part][region.mask] = 0
         changed = changed + worn / 2
