@@ -17,6 +17,7 @@ _MOST_GREY = 0.1  # of the print's pixels, in a black and white scan
 # How far print may be from any that was found in its place: this near on any paper, and further the flatter it lies.
 # More would accuse lone words on bent paper, where they may only be out of line.
 _NEAR_MM, _FLAT_MM2 = 5, 30
+_FURTHEST_MM = 80  # a fold can hide in wider blank paper, however flat the print lies
 # Text that is gone over a larger patch, or a larger share of it, was more likely covered than erased.
 _COVERED_MM, _MOST_GONE = 16, 0.3
 _SAME_LINE_MM, _LINE_GAP_MM, _SAME_ROW_MM = 10, 14, 60  # a wider gap between lines is a space for signing
@@ -57,7 +58,7 @@ class Surroundings:
         held = _in_company(self.agrees, self.text) | overlay.seal[MESH // 2 :: MESH, MESH // 2 :: MESH]
         self._distance_mm = cv2.distanceTransform((~held).view(np.uint8), cv2.DIST_L2, 3) * MESH / self._unit
         unevenness, self._bends_mm = _unevenness(overlay.nodes, held, self._unit)
-        self._flat_mm = _FLAT_MM2 / (unevenness + 0.05)
+        self._flat_mm = min(_FLAT_MM2 / (unevenness + 0.05), _FURTHEST_MM)
         self.cut_off = _as_blocks(self.text & ~in_view)
         self.lost = _as_blocks(astray & (self._distance_mm > _NEAR_MM + self._share(self.text) * self._flat_mm))
 

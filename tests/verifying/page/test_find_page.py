@@ -1,15 +1,18 @@
 """Pages with no seal, which are lined up from their print alone."""
 
+import io
 import json
 
 import numpy as np
 import pytest
 from PIL import Image, ImageOps
+from reportlab.lib.units import mm
+from reportlab.pdfgen.canvas import Canvas
 
 from printsafe.channel import captures
 from printsafe.records.page_drawing import record_page
 from printsafe.verifying.page.check import find_page
-from tests.statements import covers, pdf, printed
+from tests.statements import LINES, covers, pdf, printed
 
 
 def without_seal(document):
@@ -46,3 +49,17 @@ def test_real_captures_of_genuine_pages_are_not_accused(shared_data, name, resul
     record = record_page((folder / pair["original"]).read_bytes(), pair["page"], None, None)
     pixels = np.asarray(ImageOps.exif_transpose(Image.open(folder / pair["capture"])).convert("L"))
     assert find_page(pixels, [record]).result == result
+
+
+def test_words_far_beyond_an_unseen_fold_are_not_accused():
+    def page(slip_mm):
+        canvas = Canvas(file := io.BytesIO(), (210 * mm, 297 * mm))
+        canvas.setFont("Vera", 10)
+        for row, (*_, words) in enumerate(LINES.values()):
+            canvas.drawString(25 * mm, (265 - 6 * row) * mm, f"{words}, as agreed by both")
+        canvas.line((25 + slip_mm) * mm, 60 * mm, (90 + slip_mm) * mm, 60 * mm)
+        canvas.drawString((25 + slip_mm) * mm, 55 * mm, "Head of Personnel")
+        canvas.save()
+        return file.getvalue()
+
+    assert find_page(scan_of(page(-1.2)), [without_seal(page(0))]).result != "changed"
