@@ -15,13 +15,12 @@ from printsafe.records.document_record import DocumentRecord
 from printsafe.records.issued import Issued
 from printsafe.verifying.finding import Document, Slot
 from printsafe.verifying.issued_files import pdf_digest
-from printsafe.verifying.page.check import PageCheck, check_page, find_page
+from printsafe.verifying.page.check import BEST_FIRST, PageCheck, check_page, find_page
 from printsafe.wording.reason import Reason
 
 if TYPE_CHECKING:
     from printsafe.verifying.exact.check import GivenPdf
 
-_BEST_FIRST = ("same", "marked", "not-assessed", "changed")
 _DRAWN_AT_ONCE = 4  # issued pages; each takes a tenth of a second, and the right one is mostly among the first
 _LIKELIEST = 8  # pages tried for a poor scan, which fits none cleanly; to try all takes the square of the time
 _NEAREST = 2  # slots that are tried first whatever they look like, as a photo's silhouette says little
@@ -151,4 +150,4 @@ class PageComparer:
 
 
 def _rank(check: PageCheck) -> tuple[int, bool, int, int]:
-    return _BEST_FIRST.index(check.result), not is_clean(check), len(check.changes), len(check.marks)
+    return BEST_FIRST.index(check.result), not is_clean(check), len(check.changes), len(check.marks)

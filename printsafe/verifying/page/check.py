@@ -26,13 +26,12 @@ _SURELY_THIS = 0.85  # the same; under it, a page with the same layout may fit b
 _NEARLY_AS_GOOD = 0.05
 _LEAST_FOUND = 0.25  # of a page's anchors; with fewer surely found, it is not this page
 _MOST_OUTSIDE = 0.15  # of a page whose text is all in the picture; print could have been added there
-_MOST_UNCOMPARED_MM2 = (
-    150  # what a hole, a blot or the edge of the scan may take from a page that is still only `marked`
-)
+_MOST_UNCOMPARED_MM2 = 150  # what a hole, a blot or the scan's edge may take from a page that is still only `marked`
 _MOST_UNSURE = 25  # places; nobody would look through more
 _MOST_STAND_INS = 8  # changes that make other fonts likelier than a forger, if the PDF left its fonts to the printer
 _CONTEXT_MM = (14, 4)  # beside and above a place, in its crops
-_BEST_FIRST = ("same", "marked", "not-assessed", "changed")
+
+BEST_FIRST = ("same", "marked", "not-assessed", "changed")
 
 
 class Mark(NamedTuple):
@@ -119,7 +118,7 @@ def _best(pixels: np.ndarray, alignments: list[Alignment]) -> PageCheck:
         if checks and (checks[-1].result == "same" or alignment.score < alignments[0].score - _NEARLY_AS_GOOD):
             break
         checks.append(_compare(pixels, alignment))
-    return min(checks, key=lambda check: (_BEST_FIRST.index(check.result), len(check.changes), len(check.marks)))
+    return min(checks, key=lambda check: (BEST_FIRST.index(check.result), len(check.changes), len(check.marks)))
 
 
 def _compare(pixels: np.ndarray, alignment: Alignment) -> PageCheck:

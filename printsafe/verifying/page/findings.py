@@ -87,17 +87,17 @@ def _edits(maps: _Maps, surroundings: Surroundings) -> _Found:
             # A word of tidy handwriting may have one letter that could be type, so the whole of it has a say.
             chance = min(chance, (size + _LETTER) / (size + _LETTER + region.size(ink)))
         evidence = log(chance / (1.0001 - chance)) - _PER_WAVERING * log1p(wavering)
-        rivals = region.nearby(marks) + region.nearby(maps[Class.UNCLEAR]) + region.size(maps[Class.UNCLEAR])
+        marks_near = region.nearby(marks)
+        rivals = marks_near + region.nearby(maps[Class.UNCLEAR]) + region.size(maps[Class.UNCLEAR])
         doubt = _PER_RIVAL * log1p(rivals / size) + _TWO_TONE * surroundings.is_two_tone + _HANDLED * is_handled
         doubt += _PER_DUST * log1p(surroundings.dust / _DUSTY) * (size < _MOST_DUST)
         doubt += _PER_BEND * log(max(1, surroundings.bend_mm(region.box) / _FLAT_MM))
         is_sure = evidence - doubt > _ACCUSES
         if is_sure and is_found and (not is_added or surroundings.is_among_text(region.box)):
             yield region, None
-        elif is_added:
-            if is_sure:
-                yield region, "print-added"
-        elif evidence > _QUERIES and region.nearby(marks) < _MOST_RIVALS * size:
+        elif is_added and is_sure:
+            yield region, "print-added"
+        elif not is_added and evidence > _QUERIES and marks_near < _MOST_RIVALS * size:
             yield region, "unsure" if is_found else "not-compared"
 
 
